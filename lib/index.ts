@@ -1,0 +1,4 @@
+export { GError, HostError, type HostErrorCode } from './errors';
+export * from './module';
+export * from './plugin';
+export * from './thread';

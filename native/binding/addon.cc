@@ -1,0 +1,53 @@
+// The addon exports one function. Everything else hangs off the realm that it makes.
+#include <napi.h>
+
+#include "binding/resource.h"
+#include "binding/section.h"
+
+namespace binding {
+namespace {
+
+Napi::Value loadSection(const Call& call) {
+  return Section::load(call.realm, stringFromJs(call[0]));
+}
+
+Napi::Value dispose(const Call& call) {
+  disposeResource(call[0]);
+  return {};
+}
+
+Napi::Value isHeld(const Call& call) {
+  return Napi::Boolean::New(call.env, call.realm.environment.isHeld());
+}
+
+Napi::Value closeMailbox(const Call& call) {
+  call.realm.environment.mailbox->close();
+  return {};
+}
+
+// createRealm(hooks, asyncResource)
+Napi::Value createRealm(const Napi::CallbackInfo& info) {
+  if (!info[0].IsObject() || !info[1].IsObject()) {
+    throw Napi::TypeError::New(info.Env(), "Require 'gobject-host', not its addon.");
+  }
+  Environment& environment = Environment::of(info.Env(), info[1].As<Napi::Object>());
+  Realm& realm = environment.addRealm(info[0].As<Napi::Object>());
+  Exports exports(realm, Napi::Object::New(info.Env()));
+  exports.add<loadSection>("section");
+  exports.add<dispose>("dispose");
+  exports.add<isHeld>("isHeld");
+  exports.add<closeMailbox>("closeMailbox");
+  exports.object.Set("isFirst", &realm == &environment.firstRealm());
+  return exports.object;
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports.Set("createRealm", Napi::Function::New<createRealm>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(gobject_host, initialize)
+
+}  // namespace binding

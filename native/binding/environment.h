@@ -1,0 +1,67 @@
+// The state of one JavaScript thread, the main one or a worker.
+#pragma once
+
+#include <napi.h>
+
+#include <array>
+#include <memory>
+#include <unordered_set>
+#include <vector>
+
+#include "core/mailbox.h"
+#include "core/thread_state.h"
+
+namespace binding {
+
+class Frame;
+class Realm;
+
+// Turns a failed Node-API call into a C++ exception.
+[[noreturn]] void throwLastError(napi_env env);
+inline void check(napi_env env, napi_status status) {
+  if (G_UNLIKELY(status != napi_ok)) throwLastError(env);
+}
+
+class Environment {
+ public:
+  // `asyncResource` is what async_hooks shows for our wake-up handles.
+  static Environment& of(Napi::Env env, const Napi::Object& asyncResource);
+
+  Realm& addRealm(const Napi::Object& hooks);
+  Realm& firstRealm() { return *realms_.front(); }
+
+  // The process stays alive while there are more holds than releases.
+  void hold();
+  void releaseHold();
+  bool isHeld() const { return holds_ > 0; }
+
+  // False once the worker is being terminated. A blocking wait polls this in order to give up.
+  bool canRunJs() const;
+
+  // References that are deleted with the environment at the latest.
+  napi_ref createReference(napi_value value, bool strong);
+  void deleteReference(napi_ref reference);
+
+  napi_env env;
+  core::ThreadState& thread = core::ThreadState::current();
+  std::shared_ptr<core::Mailbox> mailbox;
+  napi_async_context asyncContext = nullptr;
+  Frame* frame = nullptr;  // the innermost
+
+ private:
+  Environment(Napi::Env jsEnv, const Napi::Object& asyncResource);
+  ~Environment();
+
+  void deliverLetters();
+
+  // Node serves a thread-safe function up to 1,000 times in a row if it is called again meanwhile.
+  // Ringing two in turn lets timers and I/O run between deliveries.
+  std::array<napi_threadsafe_function, 2> bells_{};
+  size_t rings_ = 0;  // under the mailbox's lock
+  size_t holds_ = 0;
+  bool closing_ = false;
+  std::vector<std::unique_ptr<Realm>> realms_;
+  std::unordered_set<napi_ref> references_;
+};
+
+}  // namespace binding

@@ -1,0 +1,119 @@
+#include "binding/frame.h"
+
+#include "core/failure.h"
+
+namespace binding {
+namespace {
+
+// Reading what was thrown can itself fail, if the worker is being terminated.
+napi_value valueOf(const Napi::Error& error) noexcept {
+  try {
+    return error.Value();
+  } catch (const Napi::Error&) {
+    return nullptr;
+  }
+}
+
+napi_value toError(Realm& realm, const core::Failure& failure) noexcept {
+  try {
+    return realm.callHook("makeError", {Napi::String::New(realm.env, failure.code()),
+                                        Napi::String::New(realm.env, failure.what())});
+  } catch (const Napi::Error& error) {
+    return valueOf(error);  // a stack overflow, or the worker is being terminated
+  }
+}
+
+}  // namespace
+
+// GLib does not wake the poll for a source that the context's owner attaches, and any native call
+// may attach one. One wake-up covers all calls until the event loop next turns.
+void Frame::wakeMainContext() {
+  thread_.mustWakeMainContext = FALSE;
+  g_main_context_wakeup(nullptr);
+}
+
+void Frame::parkCurrentException(Realm& origin) noexcept {
+  if (!realm_.environment.canRunJs()) {
+    bool pending = false;
+    napi_value thrown = nullptr;
+    if (napi_is_exception_pending(realm_.env, &pending) != napi_ok || !pending) return;
+    napi_get_and_clear_last_exception(realm_.env, &thrown);
+    return park(thrown);
+  }
+  try {
+    throw;
+  } catch (const Napi::Error& error) {
+    park(valueOf(error));
+  } catch (const core::Failure& failure) {
+    park(toError(origin, failure));
+  } catch (const std::exception& error) {
+    park(toError(origin, core::invalidState(std::string("Native code failed: ") + error.what())));
+  }
+}
+
+// Failures are ignored here and below: they mean that the worker is being terminated.
+void Frame::park(napi_value error) noexcept {
+  napi_env env = realm_.env;
+  napi_value list = nullptr;
+  if (errors_ == nullptr) {
+    if (napi_create_array(env, &list) != napi_ok) return;
+    napi_create_reference(env, list, 1, &errors_);
+  }
+  uint32_t length = 0;
+  napi_get_reference_value(env, errors_, &list);
+  napi_get_array_length(env, list, &length);
+  napi_set_element(env, list, length, error);
+}
+
+napi_value Frame::takeError() noexcept {
+  if (!hasErrors()) return nullptr;
+  const std::vector<core::Failure> faults = thread_.takeFaults(outer_ != nullptr ? call_ : 0);
+  if (realm_.environment.canRunJs()) {
+    for (const core::Failure& fault : faults) park(toError(realm_, fault));
+  }
+  if (errors_ == nullptr) return nullptr;
+
+  napi_env env = realm_.env;
+  napi_value list = nullptr;
+  napi_value error = nullptr;
+  uint32_t length = 0;
+  napi_get_reference_value(env, errors_, &list);
+  napi_delete_reference(env, std::exchange(errors_, nullptr));
+  if (napi_get_array_length(env, list, &length) != napi_ok) return nullptr;
+  napi_get_element(env, list, 0, &error);
+  try {
+    return length > 1 ? realm_.callHook("combineErrors", {list}) : error;
+  } catch (const Napi::Error&) {
+    return error;
+  }
+}
+
+napi_value Frame::returnSlowly(napi_value result) noexcept {
+  // Notices that this call caused must arrive even if the script has nothing else left to do.
+  if (outer_ == nullptr && thread_.noticedCall >= call_) {
+    Environment& environment = realm_.environment;
+    environment.hold();
+    environment.mailbox->post([&environment] { environment.releaseHold(); });
+  }
+  napi_value error = takeError();
+  if (error == nullptr) return result;
+  napi_throw(realm_.env, error);
+  return nullptr;
+}
+
+void Frame::reportUncaught() noexcept {
+  if (napi_value error = takeError()) napi_fatal_exception(realm_.env, error);
+}
+
+void runForeignTask(Realm& realm, const std::function<void()>& body) noexcept {
+  if (!realm.environment.canRunJs()) return;
+  const HandleScope handles(realm.env);
+  napi_callback_scope scope = nullptr;
+  napi_value unusedResource = nullptr;
+  napi_create_object(realm.env, &unusedResource);
+  napi_open_callback_scope(realm.env, unusedResource, realm.environment.asyncContext, &scope);
+  runTask(realm, body);
+  if (scope != nullptr) napi_close_callback_scope(realm.env, scope);
+}
+
+}  // namespace binding

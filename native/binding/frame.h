@@ -1,0 +1,128 @@
+// The border between JavaScript and C. No exception may unwind through C, so each is parked in the
+// innermost frame and thrown, or reported as uncaught, when that frame ends.
+#pragma once
+
+#include <napi.h>
+
+#include "binding/realm.h"
+#include "core/owned.h"
+
+namespace binding {
+
+class Frame {
+ public:
+  explicit Frame(Realm& realm)
+      : realm_(realm),
+        thread_(realm.environment.thread),
+        outer_(std::exchange(realm.environment.frame, this)),
+        outerCall_(thread_.nativeCall.load(std::memory_order_relaxed)),
+        call_(++thread_.lastCall) {
+    thread_.nativeCall.store(call_, std::memory_order_relaxed);
+    if (G_UNLIKELY(thread_.mustWakeMainContext)) wakeMainContext();
+  }
+  Frame(const Frame&) = delete;
+  Frame& operator=(const Frame&) = delete;
+  ~Frame() {
+    thread_.nativeCall.store(outerCall_, std::memory_order_relaxed);
+    realm_.environment.frame = outer_;
+  }
+
+  // Call inside a catch block. `origin` makes the error object if there is none yet.
+  void parkCurrentException(Realm& origin) noexcept;
+
+  // Ends a call from JavaScript: gives `result`, or throws in JavaScript what was parked.
+  napi_value returnToJs(napi_value result) noexcept {
+    if (G_LIKELY(!hasErrors() && thread_.noticedCall.load(std::memory_order_relaxed) < call_)) {
+      return result;
+    }
+    return returnSlowly(result);
+  }
+
+  // Ends work that no JavaScript called: what was parked becomes an uncaught exception.
+  void reportUncaught() noexcept;
+
+  // Everything parked so far as one error, or null.
+  napi_value takeError() noexcept;
+
+ private:
+  bool hasErrors() const {
+    return errors_ != nullptr || thread_.faults.load(std::memory_order_relaxed) != nullptr;
+  }
+  void wakeMainContext();
+  void park(napi_value error) noexcept;
+  napi_value returnSlowly(napi_value result) noexcept;
+
+  Realm& realm_;
+  core::ThreadState& thread_;
+  Frame* const outer_;
+  const guint64 outerCall_;
+  const guint64 call_;
+  napi_ref errors_ = nullptr;  // an array
+};
+
+// A handle scope that does not throw or abort, as Napi::HandleScope may.
+class HandleScope {
+ public:
+  explicit HandleScope(napi_env env) : env_(env) { napi_open_handle_scope(env_, &scope_); }
+  HandleScope(const HandleScope&) = delete;
+  HandleScope& operator=(const HandleScope&) = delete;
+  ~HandleScope() { napi_close_handle_scope(env_, scope_); }
+
+ private:
+  napi_env env_;
+  napi_handle_scope scope_ = nullptr;
+};
+
+// The body of a function that JavaScript calls.
+template <class Body>
+napi_value runCall(Realm& realm, const Body& body) noexcept {
+  Frame frame(realm);
+  napi_value result = nullptr;
+  try {
+    result = body();
+  } catch (...) {
+    frame.parkCurrentException(realm);
+  }
+  return frame.returnToJs(result);
+}
+
+// Work that Node's event loop starts: a letter or a finalizer.
+template <class Body>
+void runTask(Realm& realm, const Body& body) noexcept {
+  const HandleScope scope(realm.env);
+  Frame frame(realm);
+  try {
+    body();
+  } catch (...) {
+    frame.parkCurrentException(realm);
+  }
+  frame.reportUncaught();
+}
+
+// As runTask, where not Node but another event loop has called: microtasks run afterwards.
+void runForeignTask(Realm& realm, const std::function<void()>& body) noexcept;
+
+// Work on the JavaScript thread that C asks for, and that calls JavaScript.
+template <class Body>
+void enterJs(Realm& realm, const Body& body) noexcept {
+  Environment& environment = realm.environment;
+  const auto enter = [&] {
+    std::atomic<guint64>& nativeCall = environment.thread.nativeCall;
+    const guint64 interrupted = nativeCall.load(std::memory_order_relaxed);
+    nativeCall.store(0, std::memory_order_relaxed);
+    const HandleScope scope(realm.env);
+    try {
+      body();
+    } catch (...) {
+      environment.frame->parkCurrentException(realm);
+    }
+    nativeCall.store(interrupted, std::memory_order_relaxed);
+  };
+  if (G_LIKELY(environment.frame != nullptr)) {
+    enter();
+  } else {
+    runForeignTask(realm, enter);
+  }
+}
+
+}  // namespace binding

@@ -1,0 +1,46 @@
+#include "binding/resource.h"
+
+#include "binding/environment.h"
+#include "core/failure.h"
+
+namespace binding {
+namespace {
+
+struct Box {
+  std::shared_ptr<void> resource;
+  const std::type_info& type;
+};
+
+// The tag's own address sets this copy of the addon apart from others, whose layouts may differ.
+const napi_type_tag kTag = {0x676f626a686f7374, reinterpret_cast<uintptr_t>(&kTag)};
+
+Box& boxOf(const Napi::Value& value) {
+  if (!value.IsExternal() || !value.As<Napi::External<Box>>().CheckTypeTag(&kTag)) {
+    throw core::invalidValue("Expected a native handle of gobject-host, got another value.");
+  }
+  return *value.As<Napi::External<Box>>().Data();
+}
+
+}  // namespace
+
+Napi::Value wrapResource(Napi::Env env, std::shared_ptr<void> resource,
+                         const std::type_info& type) {
+  auto box = std::make_unique<Box>(Box{std::move(resource), type});
+  const auto finalize = [](napi_env, void* data, void*) { delete static_cast<Box*>(data); };
+  napi_value external = nullptr;
+  check(env, napi_create_external(env, box.get(), finalize, nullptr, &external));
+  static_cast<void>(box.release());
+  check(env, napi_type_tag_object(env, external, &kTag));
+  return {env, external};
+}
+
+std::shared_ptr<void> unwrapResource(const Napi::Value& value, const std::type_info& type) {
+  const Box& box = boxOf(value);
+  if (box.type != type) throw core::invalidValue("Expected another kind of native handle.");
+  if (!box.resource) throw core::invalidState("This has been disposed of. Make a new one.");
+  return box.resource;
+}
+
+void disposeResource(const Napi::Value& value) { boxOf(value).resource.reset(); }
+
+}  // namespace binding
