@@ -10,5 +10,5 @@ if [[ "$(cat build/configuration 2>/dev/null)" != "$configuration" ]]; then
   echo "$configuration" >build/configuration
 fi
 if [[ ! -f build/Release/gobject_host.node ]]; then echo 'Building the addon...'; fi
-make --silent quiet=silent_ -C build -j"$(nproc)" BUILDTYPE=Release
+make --silent -C build -j"$(nproc)" BUILDTYPE=Release >/dev/null
 tsc -p tsconfig.json

@@ -21,6 +21,11 @@ Box& boxOf(const Napi::Value& value) {
   return *value.As<Napi::External<Box>>().Data();
 }
 
+const std::shared_ptr<void>& contentsOf(const Box& box) {
+  if (!box.resource) throw core::invalidState("This has been disposed of. Make a new one.");
+  return box.resource;
+}
+
 }  // namespace
 
 Napi::Value wrapResource(Napi::Env env, std::shared_ptr<void> resource,
@@ -37,9 +42,10 @@ Napi::Value wrapResource(Napi::Env env, std::shared_ptr<void> resource,
 std::shared_ptr<void> unwrapResource(const Napi::Value& value, const std::type_info& type) {
   const Box& box = boxOf(value);
   if (box.type != type) throw core::invalidValue("Expected another kind of native handle.");
-  if (!box.resource) throw core::invalidState("This has been disposed of. Make a new one.");
-  return box.resource;
+  return contentsOf(box);
 }
+
+std::shared_ptr<void> shareResource(const Napi::Value& value) { return contentsOf(boxOf(value)); }
 
 void disposeResource(const Napi::Value& value) { boxOf(value).resource.reset(); }
 

@@ -24,6 +24,9 @@ std::shared_ptr<T> resourceFromJs(const Napi::Value& value) {
   return std::static_pointer_cast<T>(unwrapResource(value, typeid(T)));
 }
 
+// A share in a live resource of any type.
+std::shared_ptr<void> shareResource(const Napi::Value& value);
+
 // Ends JavaScript's share now. Doing so twice is harmless.
 void disposeResource(const Napi::Value& value);
 

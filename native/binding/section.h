@@ -22,6 +22,14 @@ double numberFromJs(const Napi::Value& value);
 bool booleanFromJs(const Napi::Value& value);
 Napi::Array arrayFromJs(const Napi::Value& value);
 Napi::Object recordFromJs(const Napi::Value& value);
+// A number below `size`, by which JavaScript names an entry of one of our tables.
+inline uint32_t indexFromJs(const Napi::Value& value, size_t size) {
+  uint32_t index = 0;
+  if (G_UNLIKELY(napi_get_value_uint32(value.Env(), value, &index) != napi_ok || index >= size)) {
+    throw core::invalidValue("Expected a native handle of gobject-host, got another value.");
+  }
+  return index;
+}
 // NULL is null.
 Napi::Value stringToJs(Napi::Env env, const char* text);
 
