@@ -1,0 +1,2 @@
+export { GObject } from './gobject';
+export type { TypedObject, UntypedObject } from './typing';

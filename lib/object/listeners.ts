@@ -1,0 +1,88 @@
+// The signal handlers of one object. The wrapper alone holds them, and C only points at them
+// weakly, so a handler that captures its own object does not keep it alive.
+import { unchanged } from '../value/codec';
+import type { Signal } from './members';
+import { signals, type RawHandler } from './native';
+
+export type Handler = (this: object, ...params: unknown[]) => unknown;
+
+export interface Listener {
+  readonly signal: Signal;
+  readonly handler: Handler;
+  readonly raw: RawHandler;
+  readonly connection: number;
+  /** Called if the object is released first. */
+  readonly onRelease: (() => void) | undefined;
+}
+
+export interface ListenOptions {
+  readonly after?: boolean;
+  readonly once?: boolean;
+  readonly onRelease?: () => void;
+}
+
+function rawHandler(
+  target: object,
+  { params, result, subject }: Signal,
+  handler: Handler,
+): RawHandler {
+  if (result === null && params.every(({ lift }) => lift === unchanged))
+    return handler.bind(target);
+  const resultSubject = `The result of a handler of ${subject}`;
+  return (...wires) => {
+    const answer = handler.apply(
+      target,
+      params.map(({ lift }, index) => lift(wires[index])),
+    );
+    return result === null || answer === undefined
+      ? undefined
+      : result.lower(answer, resultSubject);
+  };
+}
+
+function isSameSignal(a: Signal, b: Signal): boolean {
+  return a.id === b.id && a.detail === b.detail;
+}
+
+export class Listeners {
+  readonly #target: object;
+  readonly #handle: number;
+  readonly #all = new Set<Listener>();
+
+  constructor(target: object, handle: number) {
+    this.#target = target;
+    this.#handle = handle;
+  }
+
+  add(
+    signal: Signal,
+    handler: Handler,
+    { after = false, once, onRelease }: ListenOptions,
+  ): Listener {
+    const call = rawHandler(this.#target, signal, handler);
+    const callOnce: RawHandler = (...wires) => {
+      this.remove(listener);
+      return call(...wires);
+    };
+    const raw = once ? callOnce : call;
+    const connection = signals.connect(this.#handle, signal.id, signal.detail, raw, after);
+    const listener = { signal, handler, raw, connection, onRelease };
+    this.#all.add(listener);
+    return listener;
+  }
+
+  of(signal: Signal): Listener[] {
+    return [...this.#all].filter((listener) => isSameSignal(listener.signal, signal));
+  }
+
+  remove(listener: Listener): void {
+    if (this.#all.delete(listener)) signals.disconnect(this.#handle, listener.connection);
+  }
+
+  /** The addon disconnects them when it releases the object. */
+  forget(): void {
+    const all = [...this.#all];
+    this.#all.clear();
+    for (const { onRelease } of all) onRelease?.();
+  }
+}

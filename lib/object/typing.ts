@@ -1,0 +1,59 @@
+// Compile-time knowledge of an object's properties and signals. Nothing here exists at run time.
+import type { PropertyDescription } from '../type/descriptions';
+import type { GObject } from './gobject';
+
+declare const signalTypes: unique symbol;
+
+/** An object of a type that TypeScript knows nothing about. */
+export type UntypedObject = GObject & { [property: string]: unknown };
+
+/** `Signals` maps each name to a function type, such as `{ changed: (value: number) => void }`. */
+export type TypedObject<Properties, Signals> = GObject &
+  Properties & { readonly [signalTypes]: Signals };
+
+export type InstanceOf<Value> = [Value] extends [GObject] ? Value : UntypedObject;
+
+export type PropertiesOf<Value> = [Value] extends [GObject]
+  ? {
+      [Key in keyof Value as Exclude<Key, keyof GObject | symbol>]?: Value[Key] extends bigint
+        ? bigint | number
+        : Value[Key];
+    }
+  : Record<string, unknown>;
+
+type SignalsOf<Self> = Self extends { readonly [signalTypes]: infer Signals }
+  ? Signals & { notify: (property: PropertyDescription) => void }
+  : undefined;
+
+type WithDetail<Name> = Name extends string ? Name | `${Name}::${string}` : never;
+type WithoutDetail<Name> = Name extends `${infer Base}::${string}` ? Base : Name;
+
+export type SignalName<Self> =
+  SignalsOf<Self> extends undefined ? string : WithDetail<keyof SignalsOf<Self>>;
+
+type SignalOf<Self, Name> = SignalsOf<Self>[WithoutDetail<Name> & keyof SignalsOf<Self>];
+
+export type SignalParams<Self, Name> =
+  SignalsOf<Self> extends undefined
+    ? unknown[]
+    : SignalOf<Self, Name> extends (...params: infer Params) => unknown
+      ? Params
+      : never;
+
+export type SignalResult<Self, Name> =
+  SignalsOf<Self> extends undefined
+    ? unknown
+    : SignalOf<Self, Name> extends (...params: never) => infer Result
+      ? Result
+      : never;
+
+// Declared as a method so that a handler may give its parameters narrower types than `unknown`.
+type UntypedHandler<Self> = { handle(this: Self, ...params: unknown[]): unknown }['handle'];
+
+export type SignalHandler<Self, Name> =
+  SignalsOf<Self> extends undefined
+    ? UntypedHandler<Self>
+    : (
+        this: Self,
+        ...params: SignalParams<Self, Name>
+      ) => [SignalResult<Self, Name>] extends [void] ? unknown : SignalResult<Self, Name> | void;

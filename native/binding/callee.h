@@ -1,0 +1,45 @@
+// A JavaScript function as C sees it: a signal handler or a callback, callable from any thread.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "binding/wire.h"
+
+namespace binding {
+
+// Of a function, a callback or a signal.
+constexpr size_t kMaxParameters = 32;
+
+struct CalleeType {
+  std::string subject;  // for messages
+  std::vector<core::ValueType> parameters;
+  core::ValueType result;
+};
+
+class Callee {
+ public:
+  // Gives argument number `index`. It is asked for each exactly once, on the calling thread.
+  using Argument = core::Datum (*)(const void* source, const CalleeType& type, size_t index);
+
+  Callee(std::shared_ptr<const CalleeType> type, std::shared_ptr<JsFunction> function)
+      : type_(std::move(type)), function_(std::move(function)) {}
+
+  // The result, which any thread may use, or nothing if the function threw, returned `undefined`
+  // or could not be reached. From another thread the arguments are copied and `instance` is kept
+  // alive, and the caller waits only if there is a result.
+  std::optional<Lowered> call(Argument argument, const void* source,
+                              GObject* instance = nullptr) const noexcept;
+
+ private:
+  std::optional<Lowered> callHere(Argument argument, const void* source) const noexcept;
+  std::optional<Lowered> callFromAfar(Argument argument, const void* source,
+                                      GObject* instance) const;
+
+  std::shared_ptr<const CalleeType> type_;
+  std::shared_ptr<JsFunction> function_;
+};
+
+}  // namespace binding

@@ -1,0 +1,159 @@
+// Describing, connecting to and emitting signals.
+#include "binding/callee.h"
+#include "binding/type_table.h"
+#include "core/type_class.h"
+
+namespace binding {
+namespace {
+
+struct Signal : CalleeType {
+  guint id = 0;
+  GType owner = G_TYPE_INVALID;
+  bool detailed = false;
+};
+
+GSignalQuery querySignal(guint id) {
+  GSignalQuery query{};
+  g_signal_query(id, &query);
+  if (query.signal_id == 0) throw core::invalidValue("There is no signal with this id.");
+  return query;
+}
+
+class Signals {
+ public:
+  explicit Signals(Realm&) {}
+
+  std::shared_ptr<const Signal> at(const Napi::Value& id) {
+    std::shared_ptr<const Signal>& signal = byId_[uint32FromJs(id)];
+    if (!signal) signal = plan(querySignal(uint32FromJs(id)));
+    return signal;
+  }
+
+ private:
+  static std::shared_ptr<const Signal> plan(const GSignalQuery& query) {
+    auto signal = std::make_shared<Signal>();
+    signal->subject = std::string(g_type_name(query.itype)) + "::" + query.signal_name;
+    signal->id = query.signal_id;
+    signal->owner = query.itype;
+    signal->detailed = (query.signal_flags & G_SIGNAL_DETAILED) != 0;
+    signal->result = core::ValueType::of(query.return_type);
+    if (query.n_params > kMaxParameters) {
+      throw core::invalidValue(signal->subject + " has more than " +
+                               std::to_string(kMaxParameters) + " parameters.");
+    }
+    for (guint i = 0; i < query.n_params; i++) {
+      signal->parameters.push_back(core::ValueType::of(query.param_types[i]));
+    }
+    return signal;
+  }
+
+  std::unordered_map<guint, std::shared_ptr<const Signal>> byId_;
+};
+
+GQuark detailFromJs(const Signal& signal, const Napi::Value& detail) {
+  if (detail.IsNull()) return 0;
+  if (!signal.detailed) throw core::invalidValue(signal.subject + " takes no detail.");
+  return g_quark_from_string(stringFromJs(detail).c_str());
+}
+
+// describe(type): the signals that this very type defines.
+Napi::Value describe(const Call& call) {
+  const GType type = typeFromJs(call.realm, call[0]);
+  Napi::Array list = Napi::Array::New(call.env);
+  if (type == G_TYPE_INTERFACE || (!G_TYPE_IS_INSTANTIATABLE(type) && !G_TYPE_IS_INTERFACE(type))) {
+    return list;
+  }
+  core::loadClass(type);
+  guint count = 0;
+  const core::Owned<guint> ids(g_signal_list_ids(type, &count));
+  for (guint i = 0; i < count; i++) {
+    const GSignalQuery query = querySignal(ids.get()[i]);
+    Napi::Array params = Napi::Array::New(call.env);
+    for (guint p = 0; p < query.n_params; p++) {
+      params[p] = typeToJs(call.realm, core::ValueType::of(query.param_types[p]).gtype);
+    }
+    Napi::Object description = Napi::Object::New(call.env);
+    description["name"] = query.signal_name;
+    description["id"] = query.signal_id;
+    description["flags"] = static_cast<guint>(query.signal_flags);
+    description["params"] = params;
+    description["returns"] = typeToJs(call.realm, core::ValueType::of(query.return_type).gtype);
+    list[i] = description;
+  }
+  return list;
+}
+
+void marshal(GClosure* closure, GValue* result, guint, const GValue* values, gpointer, gpointer) {
+  const Callee::Argument argument = [](const void* source, const CalleeType& type, size_t index) {
+    return core::Datum::peek(type.parameters[index], static_cast<const GValue*>(source) + index);
+  };
+  auto* instance = static_cast<GObject*>(values[0].data[0].v_pointer);
+  auto answer = static_cast<Callee*>(closure->data)->call(argument, values + 1, instance);
+  if (answer && result != nullptr) answer->datum.moveInto(result);
+}
+
+// connect(handle, signal, detail, handler, after): the wrapper must hold `handler`, for we do not.
+Napi::Value connect(const Call& call) {
+  auto& wrappers = call.realm.state<Wrappers>();
+  const auto signal = call.realm.state<Signals>().at(call[1]);
+  const Pin pin = wrappers.pin(call[0], signal->owner);
+  const GQuark detail = detailFromJs(*signal, call[2]);
+  const bool after = booleanFromJs(call[4]);
+  const auto handler = std::make_shared<JsFunction>(call.realm, call[3], JsFunction::Hold::Weak);
+
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new Callee(signal, handler));
+  g_closure_add_finalize_notifier(closure, closure->data, [](gpointer callee, GClosure*) {
+    delete static_cast<Callee*>(callee);
+  });
+  g_closure_set_marshal(closure, marshal);
+  const gulong id =
+      g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);
+  wrappers.retain(pin.slot()).connections.push_back({id, handler});
+  return Napi::Number::New(call.env, static_cast<double>(id));
+}
+
+Napi::Value disconnect(const Call& call) {
+  auto& wrappers = call.realm.state<Wrappers>();
+  const Pin pin = wrappers.pin(call[0], G_TYPE_OBJECT);
+  wrappers.disconnect(pin.slot(), static_cast<gulong>(call[1].ToNumber().Int64Value()));
+  return {};
+}
+
+// emit(handle, signal, detail, [wire...])
+Napi::Value emit(const Call& call) {
+  const auto signal = call.realm.state<Signals>().at(call[1]);
+  const Pin pin = call.realm.state<Wrappers>().pin(call[0], signal->owner);
+  const GQuark detail = detailFromJs(*signal, call[2]);
+  const size_t count = signal->parameters.size();
+
+  std::vector<Lowered> args;
+  std::vector<core::OwnedValue> values;
+  values.reserve(count + 1);
+  g_value_init_from_instance(values.emplace_back().get(), pin.object());
+  for (uint32_t i = 0; i < count; i++) {
+    const core::ValueType type = signal->parameters[i];
+    core::prepareValueType(type.gtype);
+    args.push_back(fromWire(call.realm, type, arrayFromJs(call[3]).Get(i)));
+    args.back().datum.moveInto(values.emplace_back(type.gtype).get());
+  }
+
+  static_assert(sizeof(core::OwnedValue) == sizeof(GValue));
+  if (signal->result.kind == core::Kind::Void) {
+    g_signal_emitv(values.front().get(), signal->id, detail, nullptr);
+    return {};
+  }
+  core::prepareValueType(signal->result.gtype);
+  core::OwnedValue result(signal->result.gtype);
+  g_signal_emitv(values.front().get(), signal->id, detail, result.get());
+  return toWire(call.realm, core::Datum::peek(signal->result, result.get()));
+}
+
+const Section section("signal", [](Exports& exports) {
+  exports.add<describe>("describe");
+  exports.add<connect>("connect");
+  exports.add<disconnect>("disconnect");
+  exports.add<emit, 4>("emit");
+});
+
+}  // namespace
+}  // namespace binding

@@ -1,0 +1,164 @@
+#include "binding/wrappers.h"
+
+#include <algorithm>
+
+#include "binding/type_table.h"
+#include "core/datum.h"
+
+namespace binding {
+namespace {
+
+void sever(GObject* object, const Connection& connection) {
+  connection.handler->revoke();
+  // g_object_run_dispose() may have removed it.
+  if (g_signal_handler_is_connected(object, connection.id)) {
+    g_signal_handler_disconnect(object, connection.id);
+  }
+}
+
+}  // namespace
+
+// Slot 0 stays empty: it is the handle of every released wrapper.
+Wrappers::Wrappers(Realm& realm) : realm_(realm), slots_(1) {}
+
+Wrappers::~Wrappers() {
+  for (Slot& slot : slots_) {
+    if (slot.wrapper != nullptr) release(slot);
+  }
+}
+
+void Wrappers::refuse(const Slot& slot, GType type) {
+  if (slot.wrapper == nullptr) {
+    throw core::invalidState(std::string("This ") + g_type_name(type) +
+                             " has been released. Use an object only before release().");
+  }
+  throw core::invalidValue(std::string("Expected a ") + g_type_name(type) + ", got a " +
+                           G_OBJECT_TYPE_NAME(slot.object) + ".");
+}
+
+napi_value Wrappers::find(GObject* object) {
+  const auto entry = byObject_.find(object);
+  if (entry == byObject_.end()) return nullptr;
+  napi_value wrapper = nullptr;
+  check(realm_.env, napi_get_reference_value(realm_.env, entry->second->wrapper, &wrapper));
+  // Collected, with the finalizer still to come. The caller's reference keeps the object alive.
+  if (wrapper == nullptr) release(*entry->second);
+  return wrapper;
+}
+
+uint32_t Wrappers::attach(core::OwnedObject object, napi_value wrapper) {
+  if (vacant_.empty()) {
+    vacant_.push_back(slots_.size());
+    slots_.emplace_back();
+  }
+  Slot& slot = slots_[vacant_.back()];
+  check(realm_.env,
+        napi_add_finalizer(realm_.env, wrapper, &slot, onCollected, nullptr, &slot.wrapper));
+  slot.table = this;
+  slot.index = vacant_.back();
+  slot.object = object.release();
+  vacant_.pop_back();
+  byObject_.emplace(slot.object, &slot);
+  unpinned(slot);
+  return slot.index;
+}
+
+Napi::Value Wrappers::wrap(core::OwnedObject object) {
+  if (napi_value existing = find(object.get())) return {realm_.env, existing};
+  const Napi::Value wrapper =
+      realm_.callHook("makeWrapper", {typeToJs(realm_, G_OBJECT_TYPE(object.get()))});
+  // Describing the class may have run code that has wrapped this very object.
+  if (napi_value existing = find(object.get())) return {realm_.env, existing};
+  const uint32_t handle = attach(std::move(object), wrapper);
+  try {
+    realm_.callHook("setHandle", {wrapper, Napi::Number::New(realm_.env, handle)});
+  } catch (...) {
+    release(slots_[handle]);
+    throw;
+  }
+  return wrapper;
+}
+
+Retention& Wrappers::retain(Slot& slot) {
+  if (!slot.retention) {
+    const core::OwnedObject ordinary(slot.object);
+    slot.retention = std::make_unique<Retention>();
+    slot.retention->reference.emplace(slot.object, core::ToggleReference::Watcher{onToggle, &slot});
+    matchStrength(slot);
+  }
+  return *slot.retention;
+}
+
+void Wrappers::onToggle(void* data) {
+  Slot& slot = *static_cast<Slot*>(data);
+  core::Mailbox& mailbox = *slot.table->realm_.environment.mailbox;
+  if (mailbox.isOwnThread()) return slot.table->matchStrength(slot);
+  if (slot.retention->recheckPosted.exchange(true)) return;
+  // By then the slot may hold another object, for which a recheck is harmless.
+  mailbox.post([&slot] {
+    if (!slot.retention) return;
+    slot.retention->recheckPosted = false;
+    slot.table->matchStrength(slot);
+  });
+}
+
+void Wrappers::matchStrength(Slot& slot) const {
+  if (slot.wrapper == nullptr) return;
+  Retention& retention = *slot.retention;
+  const bool shared = retention.reference->isShared();
+  if (std::exchange(retention.strong, shared) == shared) return;
+  // Both fail harmlessly if the wrapper has just been collected.
+  (shared ? napi_reference_ref : napi_reference_unref)(realm_.env, slot.wrapper, nullptr);
+}
+
+// Node runs this from the event loop, not inside the collector, so disposal may emit signals.
+void Wrappers::onCollected(napi_env, void* data, void*) {
+  Slot& slot = *static_cast<Slot*>(data);
+  runTask(slot.table->realm_, [&slot] { slot.table->release(slot); });
+}
+
+void Wrappers::disconnect(Slot& slot, gulong id) {
+  if (!slot.retention) return;
+  auto& connections = slot.retention->connections;
+  const auto found = std::find_if(connections.begin(), connections.end(),
+                                  [id](const Connection& each) { return each.id == id; });
+  if (found == connections.end()) return;
+  const Connection connection = std::move(*found);
+  connections.erase(found);
+  sever(slot.object, connection);
+}
+
+void Wrappers::release(Slot& slot) {
+  byObject_.erase(slot.object);
+  napi_delete_reference(realm_.env, std::exchange(slot.wrapper, nullptr));
+  if (slot.retention) {
+    for (const Connection& each : std::exchange(slot.retention->connections, {})) {
+      sever(slot.object, each);
+    }
+  }
+  if (slot.pins == 0) vacate(slot);
+}
+
+// The object goes last, as its disposal may come back here.
+void Wrappers::vacate(Slot& slot) {
+  core::OwnedObject object(std::exchange(slot.object, nullptr));
+  if (slot.retention) {
+    g_object_ref(object.get());
+    slot.retention->reference.reset();
+    slot.retention.reset();
+  }
+  vacant_.push_back(slot.index);
+}
+
+Napi::Value objectToJs(Realm& realm, gpointer object) {
+  core::Datum datum({G_TYPE_OBJECT, core::Kind::Object}, core::pointerCell(object),
+                    core::Transfer::None);
+  core::OwnedObject reference(static_cast<GObject*>(datum.release().pointer));
+  return reference ? realm.state<Wrappers>().wrap(std::move(reference)) : realm.env.Null();
+}
+
+core::OwnedObject objectFromJs(Realm& realm, const Napi::Value& handle, GType type) {
+  return core::refObject(realm.state<Wrappers>().pin(handle, type).object());
+}
+
+}  // namespace binding

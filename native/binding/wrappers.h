@@ -1,0 +1,120 @@
+// The native half of object wrappers. JavaScript names an object by the index of its slot.
+//
+// A wrapper starts weak, on an ordinary reference. Once it has a handler, or C is seen to hold the
+// object too, it moves to a toggle reference and is strong for as long as C does.
+#pragma once
+
+#include <napi.h>
+
+#include <atomic>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "binding/js_function.h"
+#include "binding/section.h"
+#include "core/toggle_reference.h"
+
+namespace binding {
+
+class Wrappers;
+
+struct Connection {
+  gulong id;
+  std::shared_ptr<JsFunction> handler;
+};
+
+struct Retention {
+  std::optional<core::ToggleReference> reference;
+  std::vector<Connection> connections;
+  std::atomic<bool> recheckPosted{false};
+  bool strong = false;
+};
+
+struct Slot {
+  Wrappers* table = nullptr;
+  GObject* object = nullptr;
+  napi_ref wrapper = nullptr;  // null once released
+  std::unique_ptr<Retention> retention;
+  uint32_t index = 0;
+  uint32_t pins = 0;
+};
+
+// Keeps an object alive during a native call, even if a handler releases it. It is cheaper than a
+// reference, which is atomic and sends toggle notices.
+class Pin {
+ public:
+  Pin() = default;
+  explicit Pin(Slot& slot) : slot_(&slot) { slot.pins++; }
+  Pin(Pin&& other) noexcept : slot_(std::exchange(other.slot_, nullptr)) {}
+  Pin& operator=(Pin&& other) noexcept {
+    std::swap(slot_, other.slot_);
+    return *this;
+  }
+  inline ~Pin();
+
+  Slot& slot() const { return *slot_; }
+  GObject* object() const { return slot_->object; }
+
+ private:
+  Slot* slot_ = nullptr;
+};
+
+class Wrappers {
+ public:
+  explicit Wrappers(Realm& realm);
+  ~Wrappers();
+
+  // Throws unless `handle` names a live instance of `type`.
+  Pin pin(const Napi::Value& handle, GType type) {
+    Slot& slot = slots_[indexFromJs(handle, slots_.size())];
+    if (G_UNLIKELY(slot.wrapper == nullptr || !G_TYPE_CHECK_INSTANCE_TYPE(slot.object, type))) {
+      refuse(slot, type);
+    }
+    return Pin(slot);
+  }
+
+  // The object's live wrapper, or null.
+  napi_value find(GObject* object);
+  // Makes `wrapper` that of an object which has none, and gives its handle.
+  uint32_t attach(core::OwnedObject object, napi_value wrapper);
+  // The object's wrapper, made if need be.
+  Napi::Value wrap(core::OwnedObject object);
+
+  Retention& retain(Slot& slot);
+  void disconnect(Slot& slot, gulong id);
+  // Forgets the wrapper and its handlers, and drops the reference once no call is using it.
+  void release(Slot& slot);
+
+  void unpinned(Slot& slot) {
+    if (G_UNLIKELY(slot.wrapper == nullptr)) return vacate(slot);
+    if (G_UNLIKELY(!slot.retention && g_atomic_int_get(&slot.object->ref_count) > 1)) retain(slot);
+  }
+
+  size_t size() const { return byObject_.size(); }
+
+ private:
+  [[noreturn]] static void refuse(const Slot& slot, GType type);
+  static void onToggle(void* data);
+  static void onCollected(napi_env env, void* data, void* hint);
+  void matchStrength(Slot& slot) const;
+  void vacate(Slot& slot);
+
+  Realm& realm_;
+  std::deque<Slot> slots_;
+  std::vector<uint32_t> vacant_;
+  std::unordered_map<GObject*, Slot*> byObject_;
+};
+
+Pin::~Pin() {
+  if (slot_ != nullptr && --slot_->pins == 0) slot_->table->unpinned(*slot_);
+}
+
+// Transfer none. NULL, an instance that is no GObject, and one that is being finalised are null.
+Napi::Value objectToJs(Realm& realm, gpointer object);
+// A new reference to the object behind `handleOf(wrapper)`.
+core::OwnedObject objectFromJs(Realm& realm, const Napi::Value& handle, GType type);
+
+}  // namespace binding
