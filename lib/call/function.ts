@@ -1,0 +1,104 @@
+import { invalidState, invalidValue } from '../messages';
+import { disposeResource, nativeSection, promised, type Resource, type Settle } from '../native';
+import { kindOfType } from '../type/gtype';
+import { checkSignature, type CheckedSignature } from './signature';
+import type { NativeFunction, Signature } from './typing';
+
+export type { NativeFunction, Signature };
+
+interface RawFunctions {
+  readonly now: (...wires: unknown[]) => unknown;
+  readonly onPool: (settle: Settle, ...wires: unknown[]) => void;
+}
+
+interface FunctionNative {
+  bind(symbol: Resource<'symbol'>, signature: CheckedSignature): RawFunctions;
+}
+
+const native = nativeSection<FunctionNative>('function');
+
+interface Binding {
+  readonly symbol: Resource<'symbol'>;
+  readonly signature: CheckedSignature;
+}
+const bindings = new WeakMap<object, Binding>();
+
+function bindingOf(fn: unknown): Binding {
+  const binding = bindings.get(fn as object);
+  if (!binding) throw invalidValue('A C function', 'a function made by func()', fn);
+  return binding;
+}
+
+export function symbolOf(fn: unknown): Resource<'symbol'> {
+  return bindingOf(fn).symbol;
+}
+
+export function signatureOf(fn: unknown): CheckedSignature {
+  return bindingOf(fn).signature;
+}
+
+/** Turns `[result, ...outs]` into what the caller gets. */
+function resultLifter({ params, returns }: CheckedSignature): (wires: unknown[]) => unknown {
+  const all = [returns, ...params.filter(({ role }) => role === 'out')];
+  const first = kindOfType(returns.gtype) === 'void' ? 1 : 0;
+  return (wires) => {
+    const results = all.map(({ lift }, index) => lift(wires[index])).slice(first);
+    return results.length > 1 ? results : results[0];
+  };
+}
+
+function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): object {
+  const { subject, params, returns } = signature;
+  const { now, onPool } = native.bind(symbol, signature);
+  const inputs = params.filter(({ role }) => role !== 'out');
+  const outCount = params.length - inputs.length;
+  const buffers = inputs.flatMap(({ role }, index) => (role === 'buffer' ? [index] : []));
+  const liftAll = resultLifter(signature);
+  let isDisposed = false;
+
+  function lowerAll(args: unknown[]): unknown[] {
+    if (isDisposed) throw invalidState(`${subject} has been disposed of. Call func() again.`);
+    if (args.length !== inputs.length) {
+      throw invalidValue(subject, `${inputs.length} argument(s)`, args.length);
+    }
+    return inputs.map((input, index) => input.lower(args[index], input.subject));
+  }
+
+  function call(...args: unknown[]): unknown {
+    const wire = now(...lowerAll(args));
+    return outCount === 0 ? returns.lift(wire) : liftAll(wire as unknown[]);
+  }
+
+  async function callAsync(...args: unknown[]): Promise<unknown> {
+    const wire = await promised((settle) => onPool(settle, ...lowerAll(args)));
+    const wires = outCount + buffers.length === 0 ? [wire] : (wire as unknown[]);
+    // The pool thread had copies, since a worker's memory can go away under it.
+    buffers.forEach((position, index) => {
+      (args[position] as Uint8Array | null)?.set(wires[1 + outCount + index] as Buffer);
+    });
+    return liftAll(wires);
+  }
+
+  function dispose(): void {
+    isDisposed = true;
+    disposeResource(symbol);
+  }
+
+  Object.defineProperty(call, 'name', { value: subject });
+  bindings.set(call, { symbol, signature });
+  return Object.assign(call, { async: callAsync, [Symbol.dispose]: dispose });
+}
+
+/** Takes over `symbol`, which keeps the library mapped until the function is disposed of. */
+export function bindFunction<const S extends Signature>(
+  symbol: Resource<'symbol'>,
+  name: string,
+  signature: S | undefined,
+): NativeFunction<S> {
+  try {
+    return makeFunction(symbol, checkSignature(signature, name)) as NativeFunction<S>;
+  } catch (error) {
+    disposeResource(symbol);
+    throw error;
+  }
+}

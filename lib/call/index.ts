@@ -1,0 +1,8 @@
+export type {
+  CallbackSignature,
+  CallbackSpec,
+  NativeFunction,
+  ParamSpec,
+  Signature,
+  ValueSpec,
+} from './typing';

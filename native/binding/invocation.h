@@ -1,0 +1,49 @@
+// One call of a C function: converted on the JavaScript thread, run on any, and read back.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "binding/callback.h"
+#include "core/symbol.h"
+
+namespace binding {
+
+class Invocation {
+ public:
+  // `args` has a wire value for each parameter that is not an out parameter.
+  Invocation(Realm& realm, std::shared_ptr<const Signature> signature,
+             std::shared_ptr<const core::Symbol> symbol, const napi_value* args);
+
+  // Cuts every tie to the JavaScript thread, which may end before the call does.
+  void detach();
+  void run();
+  // The result's wire value, or [result, outs..., buffers...] if there are out parameters or copied
+  // buffers. Throws the function's GError.
+  Napi::Value finish(Realm& realm);
+
+ private:
+  struct Argument {
+    Lowered value;
+    core::Cell passed{};
+    core::Cell out{};
+    core::OwnedValue outValue;
+    core::Datum received;
+    size_t bufferSize = 0;
+    std::vector<guint8> bufferCopy;
+    std::unique_ptr<Callback> callback;
+  };
+
+  void prepare(Realm& realm, const Parameter& parameter, Argument& argument,
+               const Napi::Value& wire);
+
+  // First, so that the library outlives every value whose destructor may lie in it.
+  const std::shared_ptr<const core::Symbol> symbol_;
+  const std::shared_ptr<const Signature> signature_;
+  std::vector<Argument> arguments_;
+  core::Datum result_;
+  core::OwnedError error_;
+  bool detached_ = false;
+};
+
+}  // namespace binding
