@@ -1,0 +1,130 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { types } from 'node:util';
+import { checkFunction } from '../checks';
+import { invalidState, invalidValue } from '../messages';
+import { fromItem, toItem } from './item';
+import { openAnonymous, openNamed, Primitive, shareOf } from './primitive';
+import { native } from './section';
+import {
+  checkBlockingOptions,
+  checkWaitOptions,
+  timedOut,
+  waitAsync,
+  type BlockingWaitOptions,
+  type WaitOptions,
+} from './wait';
+
+export type GOnceStatus = 'notcalled' | 'progress' | 'ready';
+const statuses = ['notcalled', 'progress', 'ready'] as const;
+const GOAL = 'another caller to finish it';
+
+// The functions that run on this thread, by GOnce. Each has a context, which tells a call from
+// inside it, even after an await, from the call of another task.
+const running = new Map<bigint, AsyncLocalStorage<true>>();
+
+/**
+ * Runs a function once and gives every caller a structured clone of its result. If the function
+ * throws, or its thread ends, the next caller's function runs.
+ */
+export class GOnce extends Primitive {
+  readonly #share = shareOf(this, 'GOnce');
+
+  /** The process's one `GOnce` of that name. */
+  static named(name: string): GOnce {
+    return openNamed('GOnce', name, () => new GOnce());
+  }
+
+  constructor(...none: []) {
+    super(() => openAnonymous('GOnce', none));
+  }
+
+  get status(): GOnceStatus {
+    return statuses[native().onceStatus(this.#share.live)];
+  }
+
+  /** Blocks while another thread runs its function. */
+  run<T>(fn: () => T, options?: BlockingWaitOptions): T {
+    const { label, live } = this.#share;
+    checkFunction(fn, `${label}, the function to run`);
+    const timeout = checkBlockingOptions(options, label);
+    if (this.#runsHere()) {
+      throw invalidState(
+        `${label} is already running on this thread, so the wait would never end. Do not call it ` +
+          `from its own function; from another task, use runAsync().`,
+      );
+    }
+    if (!native().enterOnce(live, timeout)) throw timedOut(this.#share, GOAL, timeout);
+    const done = this.#share.use();
+    try {
+      if (this.#runsHere()) {
+        try {
+          this.#finish(this.#refusePromise(this.#callInContext(fn)));
+        } finally {
+          this.#leave();
+        }
+      }
+      return fromItem(native().onceResult(live)) as T;
+    } finally {
+      done();
+    }
+  }
+
+  /** Waits without blocking, and `fn` may be async. The options limit only the wait for others. */
+  async runAsync<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
+    const { label, live } = this.#share;
+    checkFunction(fn, `${label}, the function to run`);
+    const limits = checkWaitOptions(options, label);
+    if (running.get(native().identify(live))?.getStore()) {
+      throw invalidState(
+        `${label} was called from inside its own function, so the wait would never end. ` +
+          `Move the call out of that function.`,
+      );
+    }
+    const done = this.#share.use();
+    try {
+      const turn = await waitAsync(this.#share, limits, {
+        goal: GOAL,
+        attempt: () => native().enterOnce(live, 0) && { isOurs: this.#runsHere() },
+      });
+      if (turn.isOurs) {
+        try {
+          this.#finish(await this.#callInContext(fn));
+        } finally {
+          this.#leave();
+        }
+      }
+      return fromItem(native().onceResult(live)) as Awaited<T>;
+    } finally {
+      done();
+    }
+  }
+
+  #runsHere(): boolean {
+    return native().holds(this.#share.handle, false) > 0;
+  }
+
+  #callInContext<T>(fn: () => T): T {
+    const context = new AsyncLocalStorage<true>();
+    running.set(native().identify(this.#share.handle), context);
+    return context.run(true, fn);
+  }
+
+  #refusePromise(result: unknown): unknown {
+    if (!types.isPromise(result)) return result;
+    const expected = 'a value (for an async function, use runAsync())';
+    throw invalidValue(`${this.#share.label}, the function's result`, expected, result);
+  }
+
+  #finish(result: unknown): void {
+    const item = toItem(result, `${this.#share.label}, the function's result`);
+    native().finishOnce(this.#share.handle, item);
+  }
+
+  // Without a result, this passes the turn to the next caller.
+  #leave(): void {
+    native().abandon(this.#share.handle);
+    const id = native().identify(this.#share.handle);
+    running.get(id)?.disable(); // while enabled, it slows down every promise
+    running.delete(id);
+  }
+}
