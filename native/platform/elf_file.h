@@ -1,0 +1,69 @@
+// Reads and rewrites shared libraries as bytes. Nothing here touches a file or the process.
+#pragma once
+
+#include <elf.h>
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace platform {
+
+// Its text continues a sentence about the file: "is truncated".
+class FormatError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The dynamic linker passes over such a file when it searches for a dependency.
+class ArchitectureError : public FormatError {
+ public:
+  using FormatError::FormatError;
+};
+
+struct ElfSymbol {
+  std::string_view name;
+  bool isDefined;
+  bool isFunction;
+  bool isWeak;
+  size_t offset;  // of its entry in the file
+};
+
+struct ElfTag {
+  Elf64_Dyn entry;
+  size_t offset;
+};
+
+// All views point into `bytes`.
+struct ElfFile {
+  std::string_view bytes;
+  std::vector<Elf64_Phdr> segments;
+  std::vector<ElfTag> tags;
+  std::string_view strings;
+  std::vector<ElfSymbol> symbols;
+  std::vector<std::string_view> needed;
+  std::string_view rpath;
+  std::string_view runpath;
+  std::vector<std::string_view> constants;  // the read-only segments
+
+  // Zero if there is no such tag.
+  uint64_t valueOf(int64_t tag) const;
+  // The compiler's own constructor, which every library has, does not count.
+  bool hasConstructors() const { return valueOf(DT_INIT_ARRAYSZ) > sizeof(void*); }
+  bool defines(std::string_view name) const;
+  bool containsText(std::string_view text) const;
+};
+
+// Accepts any bytes. Throws FormatError unless they are a whole shared library for this machine.
+ElfFile readElf(std::string_view bytes);
+
+std::string expandOrigin(std::string_view text, const std::string& folder);
+
+// The library, changed so that it can be loaded from anywhere as if from `folder`. Its constructors
+// do not run by themselves, and it uses its own definition of each symbol that `prefersOwn` picks.
+std::string relocatableCopy(const ElfFile& file, const std::string& folder, size_t pageSize,
+                            const std::function<bool(std::string_view)>& prefersOwn);
+
+}  // namespace platform

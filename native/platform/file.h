@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace platform {
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {}
+  Descriptor(const Descriptor&) = delete;
+  Descriptor& operator=(const Descriptor&) = delete;
+  ~Descriptor();
+
+  int get() const { return number_; }
+
+ private:
+  int number_;
+};
+
+struct FileStamp {
+  uint64_t device = 0;
+  uint64_t inode = 0;
+  uint64_t size = 0;
+  int64_t modified = 0;
+
+  bool isSameInode(const FileStamp& other) const {
+    return device == other.device && inode == other.inode;
+  }
+  bool operator==(const FileStamp& other) const {
+    return isSameInode(other) && size == other.size && modified == other.modified;
+  }
+};
+
+// Nothing unless the path leads to a regular file.
+std::optional<FileStamp> stampOf(const std::string& path);
+// The path itself if it leads nowhere.
+std::string realPath(const std::string& path);
+std::string folderOf(const std::string& path);
+
+// A file's contents. They are read, not mapped: a mapped file that shrinks is a SIGBUS.
+struct FileContents {
+  std::string bytes;
+  FileStamp stamp;
+};
+// Throws std::system_error. Of a file that does not start as ELF files do, gives only the start.
+FileContents readLibraryFile(const std::string& path);
+
+// A file without a folder, which /proc/self/maps shows under `label`. Throws std::system_error.
+class MemoryFile {
+ public:
+  explicit MemoryFile(const std::string& label);
+
+  void write(const void* data, size_t size, size_t offset) const;
+  int descriptor() const { return descriptor_.get(); }
+  // A path to it that no earlier call has given.
+  std::string uniquePath() const;
+
+ private:
+  Descriptor descriptor_;
+};
+
+// Keeps the file's inode number from being given to another file. Null if that fails.
+std::shared_ptr<void> reserveInode(const std::string& path);
+
+}  // namespace platform
