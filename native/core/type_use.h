@@ -6,17 +6,31 @@
 
 namespace core {
 
+// One use of a GTypeModule, safe on any thread. Throws a Failure if the module cannot be loaded or,
+// where a type is given, no longer provides that type or that interface of it.
+class ModuleUse {
+ public:
+  explicit ModuleUse(GTypeModule* module, GType type = G_TYPE_INVALID,
+                     GType interface = G_TYPE_INVALID);
+  ModuleUse(ModuleUse&& other) noexcept;
+  ModuleUse& operator=(ModuleUse&&) = delete;
+  ~ModuleUse();
+
+ private:
+  GTypeModule* module_;
+};
+
 // Keeps loaded every module that a type's class needs. GLib ends the process when it has to load
 // one itself and fails, so take this, which throws a Failure instead, before touching a class.
+// It may wait for another thread's load, so take it before any lock.
 class TypeUse {
  public:
   explicit TypeUse(GType type);
-  TypeUse(const TypeUse&) = delete;
-  TypeUse& operator=(const TypeUse&) = delete;
-  ~TypeUse();
 
  private:
-  std::vector<GTypeModule*> modules_;
+  void add(GTypePlugin* plugin, GType type, GType interface);
+
+  std::vector<ModuleUse> uses_;
 };
 
 }  // namespace core
