@@ -1,1 +1,2 @@
-export {};
+export { GModule, type ConflictPolicy, type OpenOptions } from './gmodule';
+export type { LibraryPath } from './resolve';

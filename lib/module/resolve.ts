@@ -1,0 +1,117 @@
+// From the name that a caller gives to a file. GLib's own rules differ between its versions; these
+// accept what any of them does.
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { checkString } from '../checks';
+import { HostError } from '../errors';
+import { invalidValue } from '../messages';
+
+/** A path, a name without `lib` or `.so`, or a `file:` URL. */
+export type LibraryPath = string | URL;
+
+export const SUFFIX = 'so';
+const MAX_ARCHIVE_SIZE = 1 << 20;
+
+function checkPath(value: unknown, subject: string): string {
+  let path = value;
+  if (value instanceof URL || (typeof value === 'string' && value.startsWith('file:'))) {
+    try {
+      path = fileURLToPath(value);
+    } catch {
+      throw invalidValue(subject, 'a file: URL of this machine', String(value));
+    }
+  }
+  if (typeof path !== 'string' || path === '') {
+    throw invalidValue(subject, 'a path or a file: URL', value);
+  }
+  return checkString(path, subject);
+}
+
+// Not path.resolve(), which takes `link/..` for `.` although the link may lead anywhere.
+function absolute(path: string): string {
+  return path.startsWith('/') ? path : `${process.cwd()}/${path.replace(/^(\.\/+)+/, '')}`;
+}
+
+function namesFor(path: string): string[] {
+  if (/\.(so|la)$/.test(path)) return [path];
+  const name = basename(path);
+  const prefixed = name.startsWith('lib') ? [] : [`${dirname(path)}/lib${name}.${SUFFIX}`];
+  return [path, `${path}.${SUFFIX}`, ...prefixed, `${path}.la`];
+}
+
+/** The real path of a regular file, or why there is none. */
+function probe(path: string): { file: string } | { problem: string } {
+  try {
+    const status = statSync(path);
+    if (status.isFile()) return { file: realpathSync.native(path) };
+    return { problem: status.isDirectory() ? ' (a folder)' : ' (not a regular file)' };
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    return { problem: code === 'ENOENT' ? '' : ` (${code})` };
+  }
+}
+
+function readArchive(path: string): string {
+  try {
+    return statSync(path).size > MAX_ARCHIVE_SIZE ? '' : readFileSync(path, 'utf8');
+  } catch (cause) {
+    const message = `${path} cannot be read: ${(cause as Error).message}.`;
+    throw new HostError('ERR_PLUGIN_NOT_FOUND', message, { cause });
+  }
+}
+
+function libraryOfArchive(path: string): string {
+  const text = readArchive(path);
+  const field = (key: string): string | undefined =>
+    new RegExp(`^[ \\t]*${key}[ \\t]*=[ \\t]*(['"]?)([^'"\\0\\r\\n]*)\\1`, 'm').exec(text)?.[2];
+  const name = field('dlname');
+  const isInstalled = (field('installed') ?? 'yes').trim() === 'yes';
+  const folder = isInstalled ? field('libdir') : join(dirname(path), '.libs');
+  if (!name || !folder) {
+    throw new HostError(
+      'ERR_PLUGIN_FORMAT',
+      `${path} is not the libtool archive of a shared library: it has no ` +
+        `${name ? 'libdir' : 'dlname'}. Give the path of the .so file instead.`,
+    );
+  }
+  const library = absolute(`${folder}/${name}`);
+  const found = probe(library);
+  if ('file' in found) return found.file;
+  throw new HostError(
+    'ERR_PLUGIN_NOT_FOUND',
+    `${path} names ${library}${found.problem}, which cannot be found. Build or install it.`,
+  );
+}
+
+export interface Resolution {
+  /** The real path, if there is such a file. */
+  readonly file?: string;
+  /** For a name without a folder: what the dynamic linker should look for, in order. */
+  readonly systemNames: readonly string[];
+  readonly notFound: (systemNamesTried?: readonly string[]) => HostError;
+}
+
+export function resolveLibrary(value: unknown, subject: string): Resolution {
+  const given = checkPath(value, subject);
+  const tried: string[] = [];
+  const notFound = (systemNames: readonly string[] = []): HostError => {
+    const all = [...tried, ...systemNames.map((name) => `${name} in the system's folders`)];
+    return new HostError(
+      'ERR_PLUGIN_NOT_FOUND',
+      `Cannot find the library '${given}'. Tried: ${all.join(', ')}. Check the path, which is ` +
+        'relative to the working directory, and that the library has been built.',
+    );
+  };
+  for (const name of namesFor(absolute(given))) {
+    const found = probe(name);
+    if ('file' in found) {
+      const file = name.endsWith('.la') ? libraryOfArchive(name) : found.file;
+      return { file, systemNames: [], notFound };
+    }
+    tried.push(name + found.problem);
+  }
+  if (given.includes('/')) return { systemNames: [], notFound };
+  const name = /\.so(\.|$)/.test(given) ? given : `${given}.${SUFFIX}`;
+  return { systemNames: name.startsWith('lib') ? [name] : [name, `lib${name}`], notFound };
+}
