@@ -51,7 +51,7 @@ bool isValueType(GType type) {
   if (g_type_test_flags(type, G_TYPE_FLAG_VALUE_ABSTRACT)) return false;
   GType holder =
       isConcreteInterface(type) ? g_type_interface_instantiatable_prerequisite(type) : type;
-  if (holder == G_TYPE_INVALID) return false;
+  if (holder == G_TYPE_INVALID || holder == G_TYPE_NONE || holder == G_TYPE_INTERFACE) return false;
   while (g_type_get_plugin(holder) != nullptr) holder = g_type_parent(holder);
   return g_type_value_table_peek(holder) != nullptr;
 }

@@ -42,7 +42,7 @@ struct StructSizes {
 // Nothing for a type without a class. It leaves the class untouched, so the module can unload.
 std::optional<StructSizes> structSizes(GType type);
 
-// Nothing unless GLib counts, which takes GOBJECT_DEBUG=instance-count.
+// Nothing unless GLib counts, which takes its debug build and GOBJECT_DEBUG=instance-count.
 std::optional<int> instanceCount(GType type);
 
 }  // namespace core
