@@ -14,6 +14,7 @@
         "NAPI_CPP_EXCEPTIONS",
         "NODE_ADDON_API_DISABLE_DEPRECATED",
         "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
+        "G_DISABLE_CAST_CHECKS",
         "G_LOG_DOMAIN=\"gobject-host\""
       ],
       "cflags!": ["-O3"],

@@ -25,6 +25,10 @@ export function invalidValue(subject: string, expected: string, actual: unknown)
   );
 }
 
+export function wrongCount(subject: string, expected: number, actual: number): HostError {
+  return invalidValue(subject, `${expected} argument${expected === 1 ? '' : 's'}`, actual);
+}
+
 export function invalidState(message: string): HostError {
   return new HostError('ERR_INVALID_STATE', message);
 }

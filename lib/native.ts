@@ -13,6 +13,7 @@ export type Settle = (succeeded: boolean, valueOrError: unknown) => void;
 
 interface Realm {
   readonly isFirst: boolean;
+  readonly registers: Float64Array;
   section(name: string): unknown;
   dispose(resource: Resource<string>): void;
   isHeld(): boolean;
@@ -45,6 +46,9 @@ const realm: Realm = loadAddon().createRealm(hooks, asyncResource);
 // process.exit() skips the addon's clean-up, and C's exit handlers may join a thread that waits
 // for JavaScript.
 if (realm.isFirst) process.once('exit', () => realm.closeMailbox());
+
+/** Arguments and results of the hottest calls: see native/binding/registers.h. */
+export const registers = realm.registers;
 
 /** The functions of one `Section` of the addon. */
 export function nativeSection<Functions>(name: string): Functions {

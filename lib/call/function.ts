@@ -1,12 +1,15 @@
-import { invalidState, invalidValue } from '../messages';
+import { invalidValue, wrongCount } from '../messages';
 import { disposeResource, nativeSection, promised, type Resource, type Settle } from '../native';
 import { kindOfType } from '../type/gtype';
+import { registerCall } from './register-call';
 import { checkSignature, type CheckedSignature } from './signature';
 import type { NativeFunction, Signature } from './typing';
 
 export type { NativeFunction, Signature };
 
 interface RawFunctions {
+  /** Whether `now` takes its arguments from the registers. */
+  readonly usesRegisters: boolean;
   readonly now: (...wires: unknown[]) => unknown;
   readonly onPool: (settle: Settle, ...wires: unknown[]) => void;
 }
@@ -49,22 +52,18 @@ function resultLifter({ params, returns }: CheckedSignature): (wires: unknown[])
 
 function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): object {
   const { subject, params, returns } = signature;
-  const { now, onPool } = native.bind(symbol, signature);
+  const { now, onPool, usesRegisters } = native.bind(symbol, signature);
   const inputs = params.filter(({ role }) => role !== 'out');
   const outCount = params.length - inputs.length;
   const buffers = inputs.flatMap(({ role }, index) => (role === 'buffer' ? [index] : []));
   const liftAll = resultLifter(signature);
-  let isDisposed = false;
 
   function lowerAll(args: unknown[]): unknown[] {
-    if (isDisposed) throw invalidState(`${subject} has been disposed of. Call func() again.`);
-    if (args.length !== inputs.length) {
-      throw invalidValue(subject, `${inputs.length} argument(s)`, args.length);
-    }
+    if (args.length !== inputs.length) throw wrongCount(subject, inputs.length, args.length);
     return inputs.map((input, index) => input.lower(args[index], input.subject));
   }
 
-  function call(...args: unknown[]): unknown {
+  function callWithWires(...args: unknown[]): unknown {
     const wire = now(...lowerAll(args));
     return outCount === 0 ? returns.lift(wire) : liftAll(wire as unknown[]);
   }
@@ -79,11 +78,8 @@ function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): 
     return liftAll(wires);
   }
 
-  function dispose(): void {
-    isDisposed = true;
-    disposeResource(symbol);
-  }
-
+  const call = usesRegisters ? registerCall(now, signature) : callWithWires;
+  const dispose = (): void => disposeResource(symbol);
   Object.defineProperty(call, 'name', { value: subject });
   bindings.set(call, { symbol, signature });
   return Object.assign(call, { async: callAsync, [Symbol.dispose]: dispose });

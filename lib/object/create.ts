@@ -2,32 +2,48 @@ import { checkRecord } from '../checks';
 import { invalidState } from '../messages';
 import type { GType } from '../type/gtype';
 import { setHandle, wrapperToken, type GObject } from './gobject';
+import type { Members } from './members';
 import { objects } from './native';
-import { blueprintAt } from './wrapper-classes';
+import { blueprintAt, type Blueprint } from './wrapper-classes';
 
-function refuseType(type: GType): never {
-  throw invalidState(
-    type.isObject
-      ? `${type.name} is abstract. Create one of its subclasses.`
-      : `${type.name} is not a GObject class, so it has no instances to create.`,
-  );
+const creatable: (Blueprint | undefined)[] = [];
+
+// The checks come before the blueprint, which would load the class and pin its module for nothing.
+function creatableBlueprint(type: GType, typeIndex: number): Blueprint {
+  if (!type.isObject) {
+    throw invalidState(`${type.name} is not a GObject class, so it has no instances to create.`);
+  }
+  if (type.isAbstract)
+    throw invalidState(`${type.name} is abstract. Create one of its subclasses.`);
+  return (creatable[typeIndex] = blueprintAt(typeIndex));
+}
+
+function construct(
+  typeIndex: number,
+  members: Members,
+  wrapper: GObject,
+  given: Record<string, unknown>,
+): number | GObject {
+  const names = Object.keys(given);
+  if (names.length === 1) {
+    const { index, lower, subject } = members.property(names[0]!);
+    return objects.createWithOne(typeIndex, wrapper, index, lower(given[names[0]!], subject));
+  }
+  const pairs: unknown[] = [];
+  for (const name of names) {
+    const { index, lower, subject } = members.property(name);
+    pairs.push(index, lower(given[name], subject));
+  }
+  return objects.createWithMany(typeIndex, wrapper, pairs);
 }
 
 export function createObject(type: GType, typeIndex: number, properties: unknown): GObject {
-  // Before the blueprint, which would load the class and so pin its module for nothing.
-  if (type.isAbstract || !type.isObject) refuseType(type);
-  const { Class, members } = blueprintAt(typeIndex);
-
-  const pairs: unknown[] = [];
-  if (properties !== undefined) {
-    const given = checkRecord(properties, 'create');
-    for (const name of Object.keys(given)) {
-      const { index, lower, subject } = members.property(name);
-      pairs.push(index, lower(given[name], subject));
-    }
-  }
+  const { Class, members } = creatable[typeIndex] ?? creatableBlueprint(type, typeIndex);
   const wrapper = new Class(wrapperToken, members);
-  const made = objects.create(typeIndex, wrapper, pairs);
+  const made =
+    properties === undefined
+      ? objects.create(typeIndex, wrapper)
+      : construct(typeIndex, members, wrapper, checkRecord(properties, 'create'));
   if (typeof made !== 'number') return made;
   setHandle(wrapper, made);
   return wrapper;

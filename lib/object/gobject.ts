@@ -7,12 +7,13 @@ import {
 } from '../checks';
 import { HostError } from '../errors';
 import { holdUntilSettled } from '../loop/main-loop';
-import { invalidState, invalidValue } from '../messages';
+import { invalidState, invalidValue, wrongCount } from '../messages';
+import { registers } from '../native';
 import type { GType } from '../type/gtype';
 import { unchanged, type Codec } from '../value/codec';
 import { Listeners, type Handler, type Listener, type ListenOptions } from './listeners';
 import type { Members, Property } from './members';
-import { objects, signals } from './native';
+import { objects, properties, signals } from './native';
 import type {
   SignalHandler,
   SignalName,
@@ -25,6 +26,7 @@ import type {
 export const wrapperToken = Symbol('wrapperToken');
 
 const RELEASED = 0;
+const { get, set, getNumber, setNumber } = properties;
 
 interface Access {
   is(value: unknown): value is GObject;
@@ -130,11 +132,13 @@ export class GObject implements Disposable {
     ...args: SignalParams<Self, Name>
   ): SignalResult<Self, Name> {
     const { id, detail, params, result, subject } = this.#members.signal(name);
-    if (args.length !== params.length) {
-      throw invalidValue(subject, `${params.length} argument(s)`, args.length);
-    }
-    const wires = params.map(({ lower }, i) => lower(args[i], `${subject}, argument ${i + 1}`));
-    const wire = signals.emit(handleOf(this, subject), id, detail, wires);
+    if (args.length !== params.length) throw wrongCount(subject, params.length, args.length);
+    const wires = params.map((param, index) => param.lower(args[index], param.subject));
+    const handle = handleOf(this, subject);
+    const wire =
+      wires.length <= 2
+        ? signals.emitFew(handle, id, detail, wires[0], wires[1])
+        : signals.emitMany(handle, id, detail, ...wires);
     return result?.lift(wire) as SignalResult<Self, Name>;
   }
 
@@ -160,7 +164,8 @@ export class GObject implements Disposable {
     if (handle === RELEASED) return;
     this.#handle = RELEASED;
     this.#listeners?.forget();
-    objects.release(handle);
+    registers[0] = handle;
+    objects.release();
   }
 
   [Symbol.dispose](): void {
@@ -242,12 +247,20 @@ export function setHandle(object: GObject, handle: number): void {
 }
 
 export function readProperty(object: GObject, property: Property): unknown {
-  return property.lift(objects.get(handleOf(object, property.subject), property.index));
+  registers[0] = handleOf(object, property.subject);
+  registers[1] = property.index;
+  if (property.liftNumber === undefined) return property.lift(get());
+  getNumber();
+  return property.liftNumber(registers[0]);
 }
 
 export function writeProperty(object: GObject, property: Property, value: unknown): void {
   const wire = property.lower(value, property.subject);
-  objects.set(handleOf(object, property.subject), property.index, wire);
+  registers[0] = handleOf(object, property.subject);
+  registers[1] = property.index;
+  if (property.liftNumber === undefined) return set(wire);
+  registers[2] = wire as number;
+  setNumber();
 }
 
 export function objectCodec(type: GType): Codec {

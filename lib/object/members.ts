@@ -6,20 +6,23 @@ import type { PropertyDescription, SignalDescription } from '../type/description
 import { indexOfType, kindOfType, type GType } from '../type/gtype';
 import { codecFor, type Codec } from '../value/codec';
 import { isNumberKind, numberCodec } from '../value/numbers';
-import { objects } from './native';
+import { registerLift, type RegisterLift } from '../value/registers';
+import { properties } from './native';
 
 export interface Property extends Codec {
   readonly name: string;
   readonly subject: string;
   /** Its number in the addon. */
   readonly index: number;
+  /** Only for a value that fits a register. */
+  readonly liftNumber: RegisterLift | undefined;
 }
 
 export interface Signal {
   readonly subject: string;
   readonly id: number;
   readonly detail: string | null;
-  readonly params: readonly Codec[];
+  readonly params: readonly (Codec & { readonly subject: string })[];
   /** Null if it returns nothing. */
   readonly result: Codec | null;
 }
@@ -80,7 +83,8 @@ export class Members {
     const property = this.#properties.get(description.name) ?? {
       name: description.name,
       subject: `${this.type.name}.${description.name}`,
-      index: objects.prepareProperty(indexOfType(this.type), description.name),
+      index: properties.prepare(indexOfType(this.type), description.name),
+      liftNumber: registerLift(description.type),
       ...propertyCodec(description),
     };
     this.#properties.set(name, property).set(description.name, property);
@@ -100,11 +104,15 @@ export class Members {
     checkString(name, `The name of a signal of ${this.type.name}`);
     const [base = '', ...rest] = name.split('::');
     const description = this.#find('signal', this.type.signals, base);
+    const subject = `${this.type.name}::${description.name}`;
     const signal = {
-      subject: `${this.type.name}::${description.name}`,
+      subject,
       id: description.id,
       detail: rest.length > 0 ? this.#checkDetail(description, rest.join('::'), name) : null,
-      params: description.params.map((type) => codecFor(type)),
+      params: description.params.map((type, index) => ({
+        ...codecFor(type),
+        subject: `${subject}, argument ${index + 1}`,
+      })),
       result: kindOfType(description.returns) === 'void' ? null : codecFor(description.returns),
     };
     // Other details may be made up without end, and GLib already keeps each as a quark.

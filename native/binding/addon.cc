@@ -1,6 +1,7 @@
 // The addon exports one function. Everything else hangs off the realm that it makes.
 #include <napi.h>
 
+#include "binding/registers.h"
 #include "binding/resource.h"
 #include "binding/section.h"
 
@@ -37,6 +38,7 @@ Napi::Value createRealm(const Napi::CallbackInfo& info) {
   exports.add<dispose>("dispose");
   exports.add<isHeld>("isHeld");
   exports.add<closeMailbox>("closeMailbox");
+  exports.object.Set("registers", realm.state<Registers>().array(info.Env()));
   exports.object.Set("isFirst", &realm == &environment.firstRealm());
   return exports.object;
 }

@@ -4,6 +4,7 @@
 
 #include "binding/invocation.h"
 #include "binding/job.h"
+#include "binding/register_call.h"
 #include "binding/resource.h"
 
 namespace binding {
@@ -15,11 +16,17 @@ struct BoundFunction {
   // JavaScript's resource owns it, so that disposing of that lets the library go.
   std::weak_ptr<const core::Symbol> symbol;
   size_t arity;
+  std::optional<RegisterCall> quick;
 
   std::shared_ptr<const core::Symbol> liveSymbol() const {
     auto live = symbol.lock();
-    if (!live) throw core::invalidState(signature->asCallee.subject + " has been disposed of.");
+    if (G_UNLIKELY(!live)) refuseDisposed();
     return live;
+  }
+
+  [[noreturn, gnu::noinline]] void refuseDisposed() const {
+    throw core::invalidState(signature->asCallee.subject +
+                             " has been disposed of. Call func() again.");
   }
 };
 
@@ -28,6 +35,12 @@ napi_value callNow(const BoundFunction& function, const napi_value* args) {
   Invocation invocation(function.realm, function.signature, function.liveSymbol(), args);
   invocation.run();
   return invocation.finish(function.realm);
+}
+
+// Nothing: see register_call.h.
+napi_value callQuickly(const BoundFunction& function, const napi_value*) {
+  (*function.quick)(function.liveSymbol()->address);
+  return nullptr;
 }
 
 // (settle, wire...)
@@ -51,7 +64,7 @@ Napi::Value makeFunction(const BoundFunction& bound) {
     const auto& function = *static_cast<BoundFunction*>(data);
     std::array<napi_value, kMaxParameters + 1> args;
     size_t count = function.arity + 1;
-    napi_get_cb_info(env, info, &count, args.data(), nullptr, nullptr);
+    if (Body != callQuickly) napi_get_cb_info(env, info, &count, args.data(), nullptr, nullptr);
     return runCall(function.realm, [&] { return Body(function, args.data()); });
   };
   const napi_finalize finalize = [](napi_env, void* data, void*) {
@@ -72,9 +85,13 @@ Napi::Value bind(const Call& call) {
   const auto signature = Signature::fromJs(call.realm, call[1]);
   const size_t arity = std::count_if(signature->parameters.begin(), signature->parameters.end(),
                                      [](const Parameter& each) { return each.role != Role::Out; });
-  const BoundFunction bound{call.realm, signature, symbol, arity};
+  const BoundFunction bound{call.realm, signature, symbol, arity,
+                            RegisterCall::plan(call.realm, *signature)};
   Napi::Object functions = Napi::Object::New(call.env);
-  functions["now"] = makeFunction<callNow>(bound);
+  const bool usesRegisters = bound.quick.has_value();
+  functions["usesRegisters"] = usesRegisters;
+  functions["now"] =
+      usesRegisters ? makeFunction<callQuickly>(bound) : makeFunction<callNow>(bound);
   functions["onPool"] = makeFunction<callOnPool>(bound);
   return functions;
 }

@@ -52,6 +52,8 @@ Napi::Object recordFromJs(const Napi::Value& value) {
   return value.As<Napi::Object>();
 }
 
+void refuseIndex() { refuse("a native handle of gobject-host"); }
+
 Napi::Value stringToJs(Napi::Env env, const char* text) {
   return text == nullptr ? env.Null() : Napi::String::New(env, text);
 }

@@ -22,14 +22,19 @@ double numberFromJs(const Napi::Value& value);
 bool booleanFromJs(const Napi::Value& value);
 Napi::Array arrayFromJs(const Napi::Value& value);
 Napi::Object recordFromJs(const Napi::Value& value);
-// A number below `size`, by which JavaScript names an entry of one of our tables.
-inline uint32_t indexFromJs(const Napi::Value& value, size_t size) {
-  uint32_t index = 0;
-  if (G_UNLIKELY(napi_get_value_uint32(value.Env(), value, &index) != napi_ok || index >= size)) {
-    throw core::invalidValue("Expected a native handle of gobject-host, got another value.");
-  }
+
+// JavaScript names the entries of our tables by number.
+[[noreturn]] void refuseIndex();
+inline size_t checkIndex(size_t index, size_t size) {
+  if (G_UNLIKELY(index >= size)) refuseIndex();
   return index;
 }
+inline size_t indexFromJs(const Napi::Value& value) {
+  uint32_t index = 0;
+  if (G_UNLIKELY(napi_get_value_uint32(value.Env(), value, &index) != napi_ok)) refuseIndex();
+  return index;
+}
+
 // NULL is null.
 Napi::Value stringToJs(Napi::Env env, const char* text);
 
@@ -52,7 +57,7 @@ class Exports {
       std::array<napi_value, Arity> args;
       size_t count = Arity;
       void* data = nullptr;
-      napi_get_cb_info(env, info, &count, args.data(), nullptr, &data);
+      napi_get_cb_info(env, info, &count, Arity == 0 ? nullptr : args.data(), nullptr, &data);
       Realm& realm = *static_cast<Realm*>(data);
       return runCall(realm, [&] { return Body(Call{realm, env, args.data()}); });
     });

@@ -1,4 +1,6 @@
 // Describing, connecting to and emitting signals.
+#include <array>
+
 #include "binding/callee.h"
 #include "binding/type_table.h"
 #include "core/type_class.h"
@@ -23,7 +25,7 @@ class Signals {
  public:
   explicit Signals(Realm&) {}
 
-  std::shared_ptr<const Signal> at(const Napi::Value& id) {
+  const std::shared_ptr<const Signal>& at(const Napi::Value& id) {
     std::shared_ptr<const Signal>& signal = byId_[uint32FromJs(id)];
     if (!signal) signal = plan(querySignal(uint32FromJs(id)));
     return signal;
@@ -119,40 +121,44 @@ Napi::Value disconnect(const Call& call) {
   return {};
 }
 
-// emit(handle, signal, detail, [wire...])
+// emit(handle, signal, detail, wire...), for a signal of at most `Room` parameters.
+template <size_t Room>
 Napi::Value emit(const Call& call) {
-  const auto signal = call.realm.state<Signals>().at(call[1]);
-  const Pin pin = call.realm.state<Wrappers>().pin(call[0], signal->owner);
-  const GQuark detail = detailFromJs(*signal, call[2]);
-  const size_t count = signal->parameters.size();
+  const Signal& signal = *call.realm.state<Signals>().at(call[1]);
+  const Pin pin = call.realm.state<Wrappers>().pin(call[0], signal.owner);
+  const GQuark detail = detailFromJs(signal, call[2]);
+  const size_t count = checkIndex(signal.parameters.size(), Room + 1);
 
-  std::vector<Lowered> args;
-  std::vector<core::OwnedValue> values;
-  values.reserve(count + 1);
-  g_value_init_from_instance(values.emplace_back().get(), pin.object());
-  for (uint32_t i = 0; i < count; i++) {
-    const core::ValueType type = signal->parameters[i];
+  std::array<Lowered, Room> args;
+  std::array<core::OwnedValue, Room> owners;
+  // A view for GLib. The pin holds the instance, and `owners` the rest.
+  std::array<GValue, Room + 1> values;
+  values[0] = {pin.slot().type, {}};
+  values[0].data[0].v_pointer = pin.object();
+  for (size_t i = 0; i < count; i++) {
+    const core::ValueType type = signal.parameters[i];
     core::prepareValueType(type.gtype);
-    args.push_back(fromWire(call.realm, type, arrayFromJs(call[3]).Get(i)));
-    args.back().datum.moveInto(values.emplace_back(type.gtype).get());
+    args[i] = fromWire(call.realm, type, call[3 + i]);
+    args[i].datum.moveInto(g_value_init(owners[i].get(), type.gtype));
+    values[i + 1] = *owners[i].get();
   }
 
-  static_assert(sizeof(core::OwnedValue) == sizeof(GValue));
-  if (signal->result.kind == core::Kind::Void) {
-    g_signal_emitv(values.front().get(), signal->id, detail, nullptr);
+  if (signal.result.kind == core::Kind::Void) {
+    g_signal_emitv(values.data(), signal.id, detail, nullptr);
     return {};
   }
-  core::prepareValueType(signal->result.gtype);
-  core::OwnedValue result(signal->result.gtype);
-  g_signal_emitv(values.front().get(), signal->id, detail, result.get());
-  return toWire(call.realm, core::Datum::peek(signal->result, result.get()));
+  core::prepareValueType(signal.result.gtype);
+  core::OwnedValue result(signal.result.gtype);
+  g_signal_emitv(values.data(), signal.id, detail, result.get());
+  return toWire(call.realm, core::Datum::peek(signal.result, result.get()));
 }
 
 const Section section("signal", [](Exports& exports) {
   exports.add<describe>("describe");
   exports.add<connect>("connect");
   exports.add<disconnect>("disconnect");
-  exports.add<emit, 4>("emit");
+  exports.add<emit<2>, 3 + 2>("emitFew");
+  exports.add<emit<kMaxParameters>, 3 + kMaxParameters>("emitMany");
 });
 
 }  // namespace

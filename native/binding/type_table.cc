@@ -17,7 +17,7 @@ uint32_t TypeTable::indexOf(GType type) {
 }
 
 TypeTable::Entry& TypeTable::at(const Napi::Value& index) {
-  return entries_[indexFromJs(index, entries_.size())];
+  return entries_[checkIndex(indexFromJs(index), entries_.size())];
 }
 
 Napi::Value typeToJs(Realm& realm, GType type) {

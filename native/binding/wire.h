@@ -17,6 +17,8 @@
 #include <napi.h>
 
 #include <memory>
+#include <unordered_map>
+#include <vector>
 
 #include "binding/wrappers.h"
 #include "core/datum.h"
@@ -62,7 +64,7 @@ class ParamTable {
 
   uint32_t indexOf(GParamSpec* spec);
   GParamSpec* at(const Napi::Value& index) const {
-    return specs_[indexFromJs(index, specs_.size())].get();
+    return specs_[checkIndex(indexFromJs(index), specs_.size())].get();
   }
 
  private:

@@ -19,48 +19,88 @@ void sever(GObject* object, const Connection& connection) {
 }  // namespace
 
 // Slot 0 stays empty: it is the handle of every released wrapper.
-Wrappers::Wrappers(Realm& realm) : realm_(realm), slots_(1) {}
+Wrappers::Wrappers(Realm& realm) : realm_(realm) { vacantSlot(); }
 
 Wrappers::~Wrappers() {
-  for (Slot& slot : slots_) {
-    if (slot.wrapper != nullptr) release(slot);
+  for (size_t index = 0; index < slotCount_; index++) {
+    if (slotAt(index).wrapper != nullptr) release(slotAt(index));
   }
 }
 
-void Wrappers::refuse(const Slot& slot, GType type) {
+// It stays on the list of the vacant.
+Slot& Wrappers::vacantSlot() {
+  if (firstVacant_ == 0) {
+    if (slotCount_ % kPageSize == 0) pages_.push_back(std::make_unique<Slot[]>(kPageSize));
+    if (slotCount_ == buckets_.size()) growIndex();
+    firstVacant_ = slotCount_++;
+    slotAt(firstVacant_).table = this;
+    slotAt(firstVacant_).index = firstVacant_;
+  }
+  return slotAt(firstVacant_);
+}
+
+// Objects that were made together lie together, and so do their buckets: that spares the cache.
+uint32_t& Wrappers::bucketOf(const GObject* object) {
+  const auto address = reinterpret_cast<guintptr>(object) >> 4;
+  return buckets_[(address + (address >> 10) + (address >> 20)) & (buckets_.size() - 1)];
+}
+
+void Wrappers::link(Slot& slot) { slot.next = std::exchange(bucketOf(slot.object), slot.index); }
+
+void Wrappers::unlink(Slot& slot) {
+  uint32_t* link = &bucketOf(slot.object);
+  while (*link != slot.index) link = &slotAt(*link).next;
+  *link = slot.next;
+}
+
+void Wrappers::growIndex() {
+  buckets_ = std::vector<uint32_t>(buckets_.size() * 2);
+  for (size_t index = 0; index < slotCount_; index++) {
+    if (slotAt(index).wrapper != nullptr) link(slotAt(index));
+  }
+}
+
+void Wrappers::checkSubtype(const Slot& slot, GType type) {
   if (slot.wrapper == nullptr) {
     throw core::invalidState(std::string("This ") + g_type_name(type) +
                              " has been released. Use an object only before release().");
   }
+  if (g_type_is_a(slot.type, type)) return;
   throw core::invalidValue(std::string("Expected a ") + g_type_name(type) + ", got a " +
                            G_OBJECT_TYPE_NAME(slot.object) + ".");
 }
 
 napi_value Wrappers::find(GObject* object) {
-  const auto entry = byObject_.find(object);
-  if (entry == byObject_.end()) return nullptr;
+  uint32_t index = bucketOf(object);
+  while (index != 0 && slotAt(index).object != object) index = slotAt(index).next;
+  if (index == 0) return nullptr;
   napi_value wrapper = nullptr;
-  check(realm_.env, napi_get_reference_value(realm_.env, entry->second->wrapper, &wrapper));
+  check(realm_.env, napi_get_reference_value(realm_.env, slotAt(index).wrapper, &wrapper));
   // Collected, with the finalizer still to come. The caller's reference keeps the object alive.
-  if (wrapper == nullptr) release(*entry->second);
+  if (wrapper == nullptr) release(slotAt(index));
   return wrapper;
 }
 
 uint32_t Wrappers::attach(core::OwnedObject object, napi_value wrapper) {
-  if (vacant_.empty()) {
-    vacant_.push_back(slots_.size());
-    slots_.emplace_back();
-  }
-  Slot& slot = slots_[vacant_.back()];
+  Slot& slot = vacantSlot();
   check(realm_.env,
         napi_add_finalizer(realm_.env, wrapper, &slot, onCollected, nullptr, &slot.wrapper));
-  slot.table = this;
-  slot.index = vacant_.back();
+  firstVacant_ = slot.next;
   slot.object = object.release();
-  vacant_.pop_back();
-  byObject_.emplace(slot.object, &slot);
+  slot.type = G_OBJECT_TYPE(slot.object);
+  link(slot);
   unpinned(slot);
   return slot.index;
+}
+
+void Wrappers::settle(Slot& slot) {
+  if (slot.wrapper == nullptr) {
+    vacate(slot);
+  } else if (slot.retention) {
+    matchStrength(slot);
+  } else {
+    retain(slot);
+  }
 }
 
 Napi::Value Wrappers::wrap(core::OwnedObject object) {
@@ -73,7 +113,7 @@ Napi::Value Wrappers::wrap(core::OwnedObject object) {
   try {
     realm_.callHook("setHandle", {wrapper, Napi::Number::New(realm_.env, handle)});
   } catch (...) {
-    release(slots_[handle]);
+    release(slotAt(handle));
     throw;
   }
   return wrapper;
@@ -105,7 +145,8 @@ void Wrappers::onToggle(void* data) {
 void Wrappers::matchStrength(Slot& slot) const {
   if (slot.wrapper == nullptr) return;
   Retention& retention = *slot.retention;
-  const bool shared = retention.reference->isShared();
+  // During a call JavaScript may hold no more than the handle, and the handlers must stay.
+  const bool shared = slot.pins > 0 || retention.reference->isShared();
   if (std::exchange(retention.strong, shared) == shared) return;
   // Both fail harmlessly if the wrapper has just been collected.
   (shared ? napi_reference_ref : napi_reference_unref)(realm_.env, slot.wrapper, nullptr);
@@ -129,7 +170,8 @@ void Wrappers::disconnect(Slot& slot, gulong id) {
 }
 
 void Wrappers::release(Slot& slot) {
-  byObject_.erase(slot.object);
+  unlink(slot);
+  slot.type = G_TYPE_INVALID;
   napi_delete_reference(realm_.env, std::exchange(slot.wrapper, nullptr));
   if (slot.retention) {
     for (const Connection& each : std::exchange(slot.retention->connections, {})) {
@@ -147,7 +189,7 @@ void Wrappers::vacate(Slot& slot) {
     slot.retention->reference.reset();
     slot.retention.reset();
   }
-  vacant_.push_back(slot.index);
+  slot.next = std::exchange(firstVacant_, slot.index);
 }
 
 Napi::Value objectToJs(Realm& realm, gpointer object) {

@@ -7,10 +7,8 @@
 #include <napi.h>
 
 #include <atomic>
-#include <deque>
 #include <memory>
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
 #include "binding/js_function.h"
@@ -36,10 +34,12 @@ struct Retention {
 struct Slot {
   Wrappers* table = nullptr;
   GObject* object = nullptr;
-  napi_ref wrapper = nullptr;  // null once released
+  GType type = G_TYPE_INVALID;  // the object's, or none once released
+  napi_ref wrapper = nullptr;   // null once released
   std::unique_ptr<Retention> retention;
   uint32_t index = 0;
   uint32_t pins = 0;
+  uint32_t next = 0;  // in its bucket, or among the vacant; 0 is the end
 };
 
 // Keeps an object alive during a native call, even if a handler releases it. It is cheaper than a
@@ -68,13 +68,14 @@ class Wrappers {
   ~Wrappers();
 
   // Throws unless `handle` names a live instance of `type`.
-  Pin pin(const Napi::Value& handle, GType type) {
-    Slot& slot = slots_[indexFromJs(handle, slots_.size())];
-    if (G_UNLIKELY(slot.wrapper == nullptr || !G_TYPE_CHECK_INSTANCE_TYPE(slot.object, type))) {
-      refuse(slot, type);
-    }
-    return Pin(slot);
+  Pin pin(size_t handle, GType type) {
+    Slot& slot = slotAt(checkIndex(handle, slotCount_));
+    if (G_UNLIKELY(slot.type != type)) checkSubtype(slot, type);
+    Pin pin(slot);
+    if (G_UNLIKELY(slot.retention != nullptr)) matchStrength(slot);
+    return pin;
   }
+  Pin pin(const Napi::Value& handle, GType type) { return pin(indexFromJs(handle), type); }
 
   // The object's live wrapper, or null.
   napi_value find(GObject* object);
@@ -89,23 +90,36 @@ class Wrappers {
   void release(Slot& slot);
 
   void unpinned(Slot& slot) {
-    if (G_UNLIKELY(slot.wrapper == nullptr)) return vacate(slot);
-    if (G_UNLIKELY(!slot.retention && g_atomic_int_get(&slot.object->ref_count) > 1)) retain(slot);
+    if (G_UNLIKELY(slot.wrapper == nullptr || slot.retention ||
+                   g_atomic_int_get(&slot.object->ref_count) > 1)) {
+      settle(slot);
+    }
   }
 
-  size_t size() const { return byObject_.size(); }
-
  private:
-  [[noreturn]] static void refuse(const Slot& slot, GType type);
+  static void checkSubtype(const Slot& slot, GType type);
   static void onToggle(void* data);
   static void onCollected(napi_env env, void* data, void* hint);
   void matchStrength(Slot& slot) const;
+  void settle(Slot& slot);
   void vacate(Slot& slot);
 
+  // Slots never move, since finalizers and toggle notices point at them.
+  static constexpr size_t kPageSize = 1024;
+  Slot& slotAt(size_t index) { return pages_[index / kPageSize][index % kPageSize]; }
+  Slot& vacantSlot();
+
+  // The index by object chains through the slots, so that adding one allocates nothing.
+  uint32_t& bucketOf(const GObject* object);
+  void link(Slot& slot);
+  void unlink(Slot& slot);
+  void growIndex();
+
   Realm& realm_;
-  std::deque<Slot> slots_;
-  std::vector<uint32_t> vacant_;
-  std::unordered_map<GObject*, Slot*> byObject_;
+  std::vector<std::unique_ptr<Slot[]>> pages_;
+  size_t slotCount_ = 0;
+  uint32_t firstVacant_ = 0;
+  std::vector<uint32_t> buckets_ = std::vector<uint32_t>(kPageSize);
 };
 
 Pin::~Pin() {

@@ -1,16 +1,7 @@
 #include "core/datum.h"
 
-#include <cstring>
-
 namespace core {
 namespace {
-
-template <class T>
-Cell widen(const void* variable) {
-  T value;
-  std::memcpy(&value, variable, sizeof value);
-  return {static_cast<gint64>(value)};
-}
 
 // GParamSpec has no is_floating(), but sinking a floating one leaves its count as it was.
 bool sinkIfFloating(GParamSpec* spec) {
@@ -40,37 +31,6 @@ bool canReference(gpointer object) {
 }
 
 }  // namespace
-
-Cell readCell(Kind kind, const void* variable) {
-  switch (kind) {
-    case Kind::Void:
-      return {};
-    case Kind::Int8:
-      return widen<gint8>(variable);
-    case Kind::UInt8:
-      return widen<guint8>(variable);
-    case Kind::Int16:
-      return widen<gint16>(variable);
-    case Kind::UInt16:
-      return widen<guint16>(variable);
-    case Kind::Boolean:
-    case Kind::Enum:
-    case Kind::Int32:
-      return widen<gint32>(variable);
-    case Kind::Float:  // its bits, unchanged
-    case Kind::Flags:
-    case Kind::UInt32:
-      return widen<guint32>(variable);
-    default:
-      return widen<gint64>(variable);
-  }
-}
-
-// Every value type of GLib's own keeps its contents in data[0]. The code that glib-genmarshal
-// writes relies on that too, so it cannot change.
-Cell peekCell(Kind kind, const GValue* value) {
-  return kind == Kind::Foreign ? pointerCell(value) : readCell(kind, &value->data[0]);
-}
 
 Datum Datum::returned(ValueType type, Cell cell, Transfer transfer) {
   const bool sunk =
@@ -126,11 +86,7 @@ void Datum::free() {
   }
 }
 
-void Datum::moveInto(GValue* value) {
-  if (!type_.hasOwner()) {
-    value->data[0].v_int64 = cell_.integer;
-    return;
-  }
+void Datum::movePointerInto(GValue* value) {
   switch (type_.kind) {
     case Kind::String:
       return g_value_take_string(value, static_cast<gchar*>(release().pointer));

@@ -4,6 +4,7 @@
 
 #include <glib-object.h>
 
+#include <cstring>
 #include <utility>
 
 #include "core/owned.h"
@@ -25,10 +26,45 @@ inline Cell pointerCell(gconstpointer pointer) {
   return cell;
 }
 
+template <class T>
+Cell widen(const void* variable) {
+  T value;
+  std::memcpy(&value, variable, sizeof value);
+  return {static_cast<gint64>(value)};
+}
+
 // Reads a C variable of that kind's own width.
-Cell readCell(Kind kind, const void* variable);
+inline Cell readCell(Kind kind, const void* variable) {
+  switch (kind) {
+    case Kind::Void:
+      return {};
+    case Kind::Int8:
+      return widen<gint8>(variable);
+    case Kind::UInt8:
+      return widen<guint8>(variable);
+    case Kind::Int16:
+      return widen<gint16>(variable);
+    case Kind::UInt16:
+      return widen<guint16>(variable);
+    case Kind::Boolean:
+    case Kind::Enum:
+    case Kind::Int32:
+      return widen<gint32>(variable);
+    case Kind::Float:  // its bits, unchanged
+    case Kind::Flags:
+    case Kind::UInt32:
+      return widen<guint32>(variable);
+    default:
+      return widen<gint64>(variable);
+  }
+}
+
 // Borrows the contents of a GValue.
-Cell peekCell(Kind kind, const GValue* value);
+// Every value type of GLib's own keeps its contents in data[0]. The code that glib-genmarshal
+// writes relies on that too, so it cannot change.
+inline Cell peekCell(Kind kind, const GValue* value) {
+  return kind == Kind::Foreign ? pointerCell(value) : readCell(kind, &value->data[0]);
+}
 
 class Datum {
  public:
@@ -69,9 +105,13 @@ class Datum {
     return cell_;
   }
   // `value` is initialised, to this type or one that can hold it.
-  void moveInto(GValue* value);
+  void moveInto(GValue* value) {
+    if (type_.hasOwner()) return movePointerInto(value);
+    value->data[0].v_int64 = cell_.integer;
+  }
 
  private:
+  void movePointerInto(GValue* value);
   void free();
 
   ValueType type_;

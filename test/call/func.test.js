@@ -84,6 +84,14 @@ test('more arguments than there are registers', () => {
   expect(mix(-1, 2.5, 'c', 4.5, 5n, 6, 7, 8, -9)).toBe('-1 2.5 c 4.5 5 6 7 8 -9');
 });
 
+test('numbers and objects alone, up to and beyond what the registers hold', () => {
+  const types = ['gint8', 'ValuesBag', 'guint', 'gint16', 'gboolean', 'gint', 'gdouble'];
+  const args = [-1, newBag(), 2 ** 32 - 1, -300, true, 7, 0.5];
+  expect(func('values_add_six', types.slice(0, 6), 'gint')(...args.slice(0, 6))).toBe(-292);
+  expect(func('values_add_seven', types, 'gdouble')(...args)).toBe(-291.5);
+  expect(func('values_scale', ['gfloat', 'gint', 'gdouble'], 'gfloat')(1.5, 2, 0.25)).toBe(3.25);
+});
+
 test('several results come as an array, and a GError is thrown', async () => {
   const outs = [
     { type: 'gchararray', out: true, transfer: 'full' },

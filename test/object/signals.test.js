@@ -51,6 +51,12 @@ test('once, off, after and listenerCount', () => {
   expect(log).toEqual(['always 1', 'once', 'after', 'after']);
 });
 
+test('a signal with several parameters', () => {
+  const handler = jest.fn();
+  newBag().on('triple', handler).emit('triple', 1, 'two', -5);
+  expect(handler.mock.calls).toEqual([[1, 'two', 'sky-blue']]);
+});
+
 test('details select handlers', () => {
   const log = [];
   const bag = newBag()

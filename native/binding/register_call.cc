@@ -1,0 +1,84 @@
+#include "binding/register_call.h"
+
+#include <algorithm>
+
+namespace binding {
+namespace {
+
+using core::Kind;
+
+static_assert(RegisterCall::kMaxArguments <= Registers::kCount);
+
+bool isReal(Kind kind) { return kind == Kind::Float || kind == Kind::Double; }
+
+template <size_t>
+using Integer = gint64;
+
+}  // namespace
+
+std::optional<RegisterCall> RegisterCall::plan(Realm& realm, const Signature& signature) {
+  const auto fits = [](const Parameter& parameter) {
+    const bool isBorrowedObject = parameter.type.kind == Kind::Object && !parameter.nullable &&
+                                  parameter.transfer == core::Transfer::None;
+    return parameter.role == Role::In && (Registers::fits(parameter.type.kind) || isBorrowedObject);
+  };
+  const auto& parameters = signature.parameters;
+  if (signature.throws || !Registers::fits(signature.result.type.kind) ||
+      parameters.size() > kMaxArguments ||
+      !std::all_of(parameters.begin(), parameters.end(), fits)) {
+    return std::nullopt;
+  }
+  return RegisterCall(realm, signature);
+}
+
+RegisterCall::RegisterCall(Realm& realm, const Signature& signature)
+    : registers_(realm.state<Registers>()),
+      wrappers_(realm.state<Wrappers>()),
+      result_(signature.result.type.kind) {
+  const std::array<decltype(run_), kMaxArguments + 1> byCount = {run<>,
+                                                                 run<0>,
+                                                                 run<0, 1>,
+                                                                 run<0, 1, 2>,
+                                                                 run<0, 1, 2, 3>,
+                                                                 run<0, 1, 2, 3, 4>,
+                                                                 run<0, 1, 2, 3, 4, 5>};
+  run_ = byCount[signature.parameters.size()];
+  bool hasReals = isReal(result_);
+  for (size_t i = 0; i < signature.parameters.size(); i++) {
+    parameters_[i] = signature.parameters[i].type;
+    hasReals = hasReals || isReal(parameters_[i].kind);
+  }
+  if (hasReals) interfaceForReals_ = signature.interface;
+}
+
+inline core::Cell RegisterCall::argument(size_t index, Pin& pin) const {
+  const core::ValueType& type = parameters_[index];
+  if (type.kind != Kind::Object) return registers_.read(index, type.kind);
+  pin = wrappers_.pin(registers_.index(index), type.gtype);
+  return core::pointerCell(pin.object());
+}
+
+template <size_t... Index>
+[[gnu::flatten]] void RegisterCall::run(const RegisterCall& self, void* address) {
+  core::Cell result{};
+  {
+    [[maybe_unused]] std::array<Pin, sizeof...(Index)> pins;
+    [[maybe_unused]] const std::array<core::Cell, sizeof...(Index)> cells = {
+        self.argument(Index, pins[Index])...};
+    if (G_LIKELY(self.interfaceForReals_ == nullptr)) {
+      // Each integer or pointer has a CPU register to itself, whatever its width. ffi_call() would
+      // take longer than all the rest together.
+      result.integer =
+          reinterpret_cast<gint64 (*)(Integer<Index>...)>(address)(cells[Index].integer...);
+    } else {
+      [[maybe_unused]] auto copies = cells;
+      core::Cell real{};
+      void* addresses[] = {&copies[Index]..., nullptr};
+      ffi_call(self.interfaceForReals_, FFI_FN(address), &real, addresses);
+      result = real;
+    }
+  }
+  self.registers_.writeResult(self.result_, core::readCell(self.result_, &result));
+}
+
+}  // namespace binding

@@ -1,0 +1,39 @@
+// The short way to call a function that takes and returns nothing but numbers and borrowed objects.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "binding/registers.h"
+#include "binding/signature.h"
+
+namespace binding {
+
+class RegisterCall {
+ public:
+  // x86-64 passes this many integers in CPU registers, and arm64 more.
+  static constexpr size_t kMaxArguments = 6;
+
+  // Nothing if the signature does not qualify.
+  static std::optional<RegisterCall> plan(Realm& realm, const Signature& signature);
+
+  // The arguments are in the Registers, and so is the result afterwards.
+  void operator()(void* address) const { run_(*this, address); }
+
+ private:
+  RegisterCall(Realm& realm, const Signature& signature);
+
+  template <size_t... Index>
+  static void run(const RegisterCall& self, void* address);
+  core::Cell argument(size_t index, Pin& pin) const;
+
+  Registers& registers_;
+  Wrappers& wrappers_;
+  void (*run_)(const RegisterCall&, void*);
+  std::array<core::ValueType, kMaxArguments> parameters_;
+  core::Kind result_;
+  ffi_cif* interfaceForReals_ = nullptr;
+};
+
+}  // namespace binding
