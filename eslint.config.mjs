@@ -14,7 +14,7 @@ export default defineConfig(
     rules: { 'no-unused-vars': 'off' },
   },
   {
-    files: ['{lib,examples}/**/*.ts'],
+    files: ['{lib,examples,bench,scripts}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -11,4 +11,4 @@ if [[ "$(cat build/configuration 2>/dev/null)" != "$configuration" ]]; then
 fi
 if [[ ! -f build/Release/gobject_host.node ]]; then echo 'Building the addon...'; fi
 make --silent -C build -j"$(nproc)" BUILDTYPE=Release >/dev/null
-tsc -p tsconfig.json
+bash scripts/build-js.sh

@@ -19,7 +19,8 @@ fi
 
 echo 'Prettier' && matching 'ts|mts|js|mjs|json|md' | xargs -r prettier --log-level warn --check
 echo 'clang-format' && matching 'c|cc|h' | xargs -r clang-format --dry-run --Werror
-echo 'tsc' && tsc -p tsconfig.json && tsc -p examples/tsconfig.json
+echo 'tsc' && bash scripts/build-js.sh
+for project in examples bench scripts; do tsc -p $project; done
 echo 'ESLint' && matching 'ts|mts|js|mjs' | xargs -r eslint --max-warnings 0 --no-warn-ignored
 
 # Other people's headers count as system headers, so that only our code is judged.
@@ -31,4 +32,4 @@ echo 'clang-tidy'
 matching cc | tidy -std=c++17 -Inative -isystem node_modules/node-addon-api $node_headers \
   -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS $(system_flags gobject-2.0 libffi)
 # shellcheck disable=SC2046,SC2086
-matching c | tidy $node_headers $(system_flags gio-2.0 gstreamer-base-1.0 libpeas-1.0)
+matching c | tidy -Itest/fixtures $node_headers $(system_flags gio-2.0 gstreamer-base-1.0 libpeas-1.0)
