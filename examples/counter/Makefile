@@ -1,0 +1,2 @@
+libcounter.so: $(VPATH)/../../test/fixtures/counter.c
+	$(CC) -O2 -shared -fPIC $< -o $@ $(shell pkg-config --cflags --libs gobject-2.0 gmodule-2.0)
