@@ -256,6 +256,7 @@ Napi::Value use(const Call& call) {
 }
 
 const Section section("loader", [](Exports& exports) {
+  loader();  // registers GTypeModule, so that it can be asked for by name
   exports.object.Set("supported", g_module_supported() != FALSE);
   exports.add<open>("open");
   exports.add<close>("close");

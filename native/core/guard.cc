@@ -202,7 +202,7 @@ Word GuardedCall::forward() const {
 }
 
 void guard(Image& image) {
-  if (image.isGLib) return;
+  if (image.isExempt) return;
   platform::rebindImports(image.object, [&](const char* name) -> void* {
     Target* target = findTarget(name);
     if (target == nullptr) return nullptr;

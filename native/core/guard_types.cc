@@ -57,6 +57,21 @@ Image& ownerFor(const ModuleClaims& record, Image& caller) {
   return caller;
 }
 
+const Image* definerOf(const GTypeInfo& info, const Image& caller) {
+  const bool isCallers = caller.object.contains(reinterpret_cast<void*>(info.class_init)) ||
+                         caller.object.contains(info.class_data);
+  return isCallers ? &caller : nullptr;
+}
+
+// A library that two plugins share may register one type with the module of each. It has one set of
+// variables, so there can be only one type, and the first module keeps it.
+Claim* sharedRegistration(const char* declared, GType parent, const Image* definer) {
+  Claim* first = findClaim(declared);
+  const bool isSame = first != nullptr && definer != nullptr && first->definer == definer &&
+                      first->parent == parent;
+  return isSame ? first : nullptr;
+}
+
 GType registerWithModule(Image& caller, GTypeModule* module, GType parent, const char* declared,
                          const GTypeInfo* info, GTypeFlags flags) {
   const auto registerAs = [&](const char* name) {
@@ -71,6 +86,13 @@ GType registerWithModule(Image& caller, GTypeModule* module, GType parent, const
   ModuleClaims& record = claimsOf(module);
   Image& owner = ownerFor(record, caller);
   Claim* earlier = earlierRegistration(record, declared, parent, flags);
+  const Image* definer = definerOf(*info, caller);
+  Claim* shared = sharedRegistration(declared, parent, definer);
+  if (shared != nullptr && shared->module != module) {
+    if (shared->isCurrent) shared->owner->makeResident(owner.path + " shares one of its types");
+    shareClaim(*shared, owner);
+    return shared->type;
+  }
   const GType existing = g_type_from_name(declared);
   if (earlier == nullptr && findClaim(declared) == nullptr &&
       g_type_get_plugin(existing) == reinterpret_cast<GTypePlugin*>(module)) {
@@ -89,6 +111,7 @@ GType registerWithModule(Image& caller, GTypeModule* module, GType parent, const
   if (earlier == nullptr) record.types.push_back(&claim);
   claim.setOwner(owner);
   claim.module = module;
+  claim.definer = definer;
   claim.parent = parent;
   claim.flags = flags;
   claim.classSize = info->class_size;
@@ -141,8 +164,16 @@ Word registerModuleFlags(GuardedCall& call) {
 }
 
 Word addModuleInterface(GuardedCall& call) {
-  call.forward();
   auto* module = call.argument<GTypeModule*>(0);
+  const auto type = call.argument<GType>(1);
+  const auto interface = call.argument<GType>(2);
+  // The module that keeps a shared type has added its interfaces.
+  GTypePlugin* keeper = g_type_get_plugin(type);
+  if (keeper != nullptr && keeper != reinterpret_cast<GTypePlugin*>(module) &&
+      G_TYPE_IS_INTERFACE(interface) && g_type_interface_get_plugin(type, interface) == keeper) {
+    return nullptr;
+  }
+  call.forward();
   const StateLock lock = lockState();
   if (module == nullptr) {
     call.caller.makeResident("it added an interface statically");
@@ -150,7 +181,7 @@ Word addModuleInterface(GuardedCall& call) {
   }
   ModuleClaims& record = claimsOf(module);
   ownerFor(record, call.caller);
-  record.interfaces[{call.argument<GType>(1), call.argument<GType>(2)}] = true;
+  record.interfaces[{type, interface}] = true;
   stateChanged().notify_all();
   return nullptr;
 }

@@ -27,8 +27,10 @@ Images& images() {
   return *all;
 }
 
-bool isPartOfGLib(const platform::Object& object) {
-  return object.contains(reinterpret_cast<void*>(g_quark_to_string)) ||
+// The guard itself calls into these, and holds its locks meanwhile.
+bool isBelowGuard(const platform::Object& object) {
+  return object.contains(reinterpret_cast<void*>(isBelowGuard)) ||
+         object.contains(reinterpret_cast<void*>(g_quark_to_string)) ||
          object.contains(reinterpret_cast<void*>(g_type_from_name)) ||
          object.contains(reinterpret_cast<void*>(g_module_open));
 }
@@ -59,7 +61,7 @@ Image& imageOf(const platform::Object& object, bool isNew) {
   if (!isNew && image.serial != 0 && image.object.bias == object.bias) return image;
 
   const std::string path = platform::realPath(object.name);
-  image.isGLib = isPartOfGLib(object);
+  image.isExempt = isBelowGuard(object);
   image.isKeptByLinker = object.isNeverUnmapped();
   image.needs.clear();
   image.inode.reset();
@@ -75,7 +77,7 @@ Image& imageOf(const platform::Object& object, bool isNew) {
   g_atomic_int_set(&image.isRefused, 0);
   if (image.isKeptByLinker) image.makeResident("it is linked with -z nodelete");
   all.mapped.erase(std::remove(all.mapped.begin(), all.mapped.end(), &image), all.mapped.end());
-  if (!image.isGLib) all.mapped.push_back(&image);
+  if (!image.isExempt) all.mapped.push_back(&image);
   return image;
 }
 

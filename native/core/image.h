@@ -53,7 +53,7 @@ struct Image : Mapping {
   gint isRefused = 0;
 
   // Under the link lock.
-  bool isGLib = false;
+  bool isExempt = false;  // GLib or this addon
   bool isKeptByLinker = false;
   guint64 guardedSerial = 0;
   std::vector<Image*> needs;

@@ -98,9 +98,10 @@ bool Library::close() {
   secureResidents();
   handle_ = {};
   forgetUnmapped();
+  const bool isUnmapped = !platform::isMapped(image().object);
   const StateLock lock = lockState();
   for (Image* image : images_) image->holders--;
-  return image().serial == 0;
+  return isUnmapped;
 }
 
 void* Library::findSymbol(const std::string& name, Library** holder) {

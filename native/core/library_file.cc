@@ -116,10 +116,10 @@ void LibraryFile::checkDependencies() const {
   std::set<std::string> seen;
   for (listNeeds(*this, "", waiting); !waiting.empty(); waiting.pop_front()) {
     const Dependency next = waiting.front();
-    if (!seen.insert(next.name).second) continue;
+    if (!seen.insert(next.name).second || platform::Handle::find(next.name)) continue;
     const bool isPath = next.name.find('/') != std::string::npos;
     const auto found = isPath ? next.name : search(next.name, next.folders);
-    if (!found || !platform::stampOf(*found) || platform::Handle::find(next.name)) continue;
+    if (!found || !platform::stampOf(*found)) continue;
     listNeeds(LibraryFile(*found, next.neededBy), next.inheritedFolders, waiting);
   }
 }

@@ -81,6 +81,8 @@ void writeCopy(const platform::MemoryFile& copy, const LibraryFile& file,
 Library& Library::open(const std::string& name, const OpenOptions& options) {
   if (Library* copy = options.file == nullptr ? retainCopyOf(name) : nullptr) {
     if (options.mode.global) copy->makeGlobal();
+    const StateLock lock = lockState();
+    if (options.acceptsRenames) copy->acceptRenames();
     return *copy;
   }
 

@@ -59,7 +59,7 @@ void forEachType(Library* library, VisitType visit, void* data) {
     for (const Claim* claim : claimsOf(*image)) {
       if (claim->type == G_TYPE_INVALID || (claim->module != nullptr && !claim->isCurrent))
         continue;
-      visit(data, claim->declared.c_str(), claim->type, image == &library->image());
+      visit(data, claim->declared.c_str(), claim->type, claim->owner == &library->image());
     }
   }
 }
@@ -164,15 +164,19 @@ constexpr LoaderApi kOwnLoader = {
 
 struct ChosenLoader {
   static constexpr const char* kName = "loader-1";
-  std::atomic<const LoaderApi*> api;
+  gsize address;  // of its LoaderApi
 };
 
 }  // namespace
 
 const LoaderApi& loader() {
-  std::atomic<const LoaderApi*>& chosen = sharedRecord<ChosenLoader>().api;
-  const LoaderApi* api = chosen.load();
-  return api != nullptr || !chosen.compare_exchange_strong(api, &kOwnLoader) ? *api : kOwnLoader;
+  gsize& address = sharedRecord<ChosenLoader>().address;
+  if (g_once_init_enter(&address)) {
+    g_type_ensure(
+        G_TYPE_TYPE_MODULE);  // two threads that ask for it at once would both register it
+    g_once_init_leave(&address, reinterpret_cast<gsize>(&kOwnLoader));
+  }
+  return *reinterpret_cast<const LoaderApi*>(address);
 }
 
 }  // namespace core

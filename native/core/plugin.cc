@@ -23,8 +23,8 @@ std::vector<Plugin*>& allPlugins() {
 
 Plugin::Plugin(const std::string& path, Plugin* predecessor)
     : module_(newPluginModule(*this, path)),
+      first_(predecessor != nullptr ? predecessor->first_ : *this),
       lineage_(predecessor != nullptr ? predecessor->lineage_ : path),
-      isSuccessor_(predecessor != nullptr),
       path_(path) {
   claimsOf(module_).isOurs = true;
   allPlugins().push_back(this);
@@ -40,20 +40,33 @@ Plugin* Plugin::find(const std::string& path, const std::optional<platform::File
   const std::vector<Plugin*>& all = allPlugins();
   auto found = std::find_if(all.begin(), all.end(), isSameFile);
   if (found == all.end()) found = std::find_if(all.begin(), all.end(), hasPath);
-  return found == all.end() ? nullptr : &(*found)->latest();
+  return found == all.end() ? nullptr : &(*found)->first_.latest();
 }
 
 Plugin& Plugin::latest() {
-  Plugin* plugin = this;
-  while (plugin->successor_ != nullptr && plugin->successor_->digest_ != 0) {
-    plugin = plugin->successor_;
+  Plugin* found = this;
+  for (Plugin* next = successor_; next != nullptr; next = next->successor_) {
+    if (next->wasAccepted_) found = next;
   }
-  return *plugin;
+  return *found;
 }
 
-// Nobody has asked to keep this version, which is loaded only because it cannot be unloaded.
+// A version that was refused for a conflict stays loaded, so that asking again runs nothing again.
+// The record of one that failed to load serves the next attempt.
+Plugin& Plugin::successorFor(const LibraryFile& file) {
+  Plugin* last = this;
+  while (last->successor_ != nullptr) last = last->successor_;
+  if (last == this || (last->digest_ != 0 && last->digest_ != file.digest)) {
+    last = last->successor_ = new Plugin(file.path, this);
+  }
+  if (last->phase_ == Phase::Unloaded) last->recipe_ = recipe_;
+  return *last;
+}
+
+// Every caller has unloaded this version or been refused it, and the file has changed since.
 bool Plugin::isOutdated(const std::optional<platform::FileStamp>& stamp) const {
-  return phase_ == Phase::Loaded && callers_ == 0 && stamp && !(*stamp == stamp_);
+  if (phase_ != Phase::Loaded || callers_ > 0 || !stamp || *stamp == stamp_) return false;
+  return spare_ != Spare::Parked || g_atomic_int_get(&library_->image().isRefused) != 0;
 }
 
 bool Plugin::isRunning(const std::string& path) {
@@ -81,9 +94,7 @@ Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool accept
     const bool isLoaded = plugin != nullptr && plugin->phase_ == Phase::Loaded;
     const bool wantsFile = !isLoaded || refresh || plugin->isOutdated(stamp);
     if (isLoaded && wantsFile && file && file->digest != plugin->digest_) {
-      if (plugin->successor_ == nullptr) plugin->successor_ = new Plugin(path, plugin);
-      if (!plugin->successor_->isBusy()) plugin->successor_->recipe_ = plugin->recipe_;
-      plugin = plugin->successor_;
+      plugin = &plugin->successorFor(*file);
     }
     if (plugin != nullptr && plugin->isBusy()) {
       if (!plugin->isBusyElsewhere()) {
@@ -97,6 +108,9 @@ Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool accept
     } else {
       break;
     }
+  }
+  if (plugin == nullptr && recipe == nullptr) {
+    throw invalidState(path + " was replaced while it was being loaded. Load it again.");
   }
   if (plugin == nullptr) plugin = new Plugin(path, nullptr);
 
@@ -119,10 +133,10 @@ Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool accept
   if (acceptsRenames) {
     plugin->acceptsRenames_ = true;
     plugin->library_->acceptRenames();
-    return *plugin;
   }
   try {
-    plugin->library_->checkConflicts();
+    if (!acceptsRenames) plugin->library_->checkConflicts();
+    plugin->wasAccepted_ = true;
   } catch (const Failure&) {
     lock.unlock();
     plugin->leave(false);
@@ -170,8 +184,15 @@ std::string Plugin::leave(bool unload) {
 
 std::string Plugin::whyStillMapped() const {
   const StateLock lock = lockState();
+  return reasonForStaying();
+}
+
+std::string Plugin::reasonForStaying() const {
   if (callers_ > 0) return "another caller of loadPlugin() still uses it";
-  if (phase_ == Phase::Unloaded || spare_ != Spare::None) return obstacle_;
+  if (phase_ == Phase::Unloaded || (spare_ != Spare::None && module_->use_count == 1)) {
+    return obstacle_;
+  }
+  if (isBusy()) return "another thread is loading or unloading it just now";
   return "a class of one of its types has been used, which GLib keeps for good, or its GTypeModule "
          "is still in use";
 }
@@ -200,13 +221,12 @@ std::string Plugin::giveUpUse(StateLock& lock) {
   } else {
     module_->use_count--;
   }
-  lock.unlock();
-  return whyStillMapped();
+  return reasonForStaying();
 }
 
 void Plugin::retryUnloads() {
-  for (size_t index = 0;; index++) {
-    StateLock lock = lockState();
+  StateLock lock = lockState();
+  for (size_t index = 0;;) {
     const auto isWaiting = [](const Plugin* it) {
       return it->spare_ == Spare::Waiting && it->phase_ == Phase::Loaded &&
              !it->library_->image().isResident;
@@ -214,10 +234,10 @@ void Plugin::retryUnloads() {
     const std::vector<Plugin*>& all = allPlugins();
     while (index < all.size() && !isWaiting(all[index])) index++;
     if (index >= all.size()) return;
-    Plugin& plugin = *all[index];
+    Plugin& plugin = *all[index++];
     plugin.spare_ = Spare::None;
     // It may have been what kept an earlier one.
-    if (plugin.giveUpUse(lock).empty()) return retryUnloads();
+    if (plugin.giveUpUse(lock).empty()) index = 0;
   }
 }
 

@@ -60,10 +60,12 @@ class Plugin {
 
   static Plugin* find(const std::string& path, const std::optional<platform::FileStamp>& stamp);
   Plugin& latest();
+  Plugin& successorFor(const LibraryFile& file);
   bool isOutdated(const std::optional<platform::FileStamp>& stamp) const;
   bool isBusy() const { return phase_ == Phase::Loading || phase_ == Phase::Unloading; }
   bool isBusyElsewhere() const { return isBusy() && worker_ != std::this_thread::get_id(); }
   void setPhase(Phase phase);
+  std::string reasonForStaying() const;
   std::optional<Failure> missing(GType type, GType interface) const;
 
   // These unlock while the plugin's code runs. The caller has counted its own use.
@@ -80,8 +82,8 @@ class Plugin {
   bool closeLibraries();
 
   GTypeModule* const module_;
+  Plugin& first_;  // the oldest version
   const std::string lineage_;
-  const bool isSuccessor_;
 
   // Under the state lock, as is the module's use_count.
   Phase phase_ = Phase::Unloaded;
@@ -92,6 +94,7 @@ class Plugin {
   platform::FileStamp stamp_;
   size_t digest_ = 0;  // 0 until it has been loaded
   Plugin* successor_ = nullptr;
+  bool wasAccepted_ = false;  // a caller has been given it
   std::optional<Failure> lastFailure_;
   int callers_ = 0;
   // One use is nobody's, and only keeps the plugin loaded: until a caller asks to unload it, or

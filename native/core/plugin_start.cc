@@ -53,7 +53,7 @@ void Plugin::start(const LibraryFile& file) {
   options.acceptsRenames = acceptsRenames_;
   options.file = &file;
   options.lineage = lineage_;
-  options.mustCopy = isSuccessor_;
+  options.mustCopy = &first_ != this;
   options.mayCopy = !recipe_.isHosted() || passesMappedName(recipe_);
   Library& library = Library::open(file.path, options);
 
@@ -113,7 +113,7 @@ void Plugin::runEntry() {
 // has then run, and its module is the plugin's.
 bool Plugin::adoptForeignModule() {
   Image& image = library_->image();
-  if (!image.isForeign) return false;
+  if (!image.isForeign && !image.isResident) return false;
   GTypeModule* owner = nullptr;
   forEachDynamicType([&](GType type, GTypePlugin* plugin) {
     if (owner != nullptr || !G_IS_TYPE_MODULE(plugin)) return;

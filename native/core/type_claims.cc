@@ -46,7 +46,7 @@ Failure conflictOver(const std::string& name, const std::string& first, const st
 }  // namespace
 
 void Claim::setOwner(Image& image) {
-  if (mapping != image.serial) claims().byMapping[image.serial].push_back(this);
+  shareClaim(*this, image);
   // A plugin may be unloaded and loaded without end.
   if (mapping != 0 && mapping != image.serial && owner->serial != mapping) {
     claims().byMapping.erase(mapping);
@@ -94,6 +94,11 @@ void settleClaim(Claim& claim, GType type) {
   std::vector<Claim*>& own = claims().byMapping[claim.mapping];
   own.erase(std::remove(own.begin(), own.end(), &claim), own.end());
   claims().byName.erase(std::string(claim.name));
+}
+
+void shareClaim(Claim& claim, const Image& user) {
+  std::vector<Claim*>& list = claims().byMapping[user.serial];
+  if (std::find(list.begin(), list.end(), &claim) == list.end()) list.push_back(&claim);
 }
 
 void adoptType(Image& owner, GType type) {

@@ -26,6 +26,7 @@ struct Claim {
 
   // For a type of a GTypeModule.
   GTypeModule* module = nullptr;
+  const Image* definer = nullptr;  // that both registered it and has its code, if one did
   GType parent = G_TYPE_INVALID;
   GTypeFlags flags{};
   guint16 classSize = 0;
@@ -54,6 +55,8 @@ Claim* findClaim(const std::string& name);
 Claim& claimName(Image& owner, const std::string& declared);
 // Records GLib's answer, which is 0 if it refused the type. The claim is then gone.
 void settleClaim(Claim& claim, GType type);
+// Lists another's type among those of `user`, which asked for it too.
+void shareClaim(Claim& claim, const Image& user);
 // For a type that was registered where the guard could not see it.
 void adoptType(Image& owner, GType type);
 // Tells the owner and, where no load is there to find it, the call in progress.

@@ -67,7 +67,7 @@ Elf64_Ehdr readHeader(std::string_view bytes) {
 // The dynamic linker has no use for the section table. But it is the end of the file, so it shows
 // whether the writer has finished, even one that sets the file's length first.
 void checkSections(std::string_view bytes, const Elf64_Ehdr& header) {
-  if (header.e_shoff == 0 || header.e_shnum == 0) return;
+  if (header.e_shoff == 0 || header.e_shnum <= 1) return;
   const size_t size = header.e_shnum * sizeof(Elf64_Shdr);
   requireRange(bytes, header.e_shoff, size);
   const std::string_view table = bytes.substr(header.e_shoff, size);
