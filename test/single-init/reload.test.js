@@ -1,0 +1,222 @@
+const path = require('node:path');
+const { inChild } = require('../support/child');
+const { fixture } = require('../support/fixtures');
+const { stage } = require('../support/libraries');
+const { sample } = require('../support/samples');
+
+const shape = (...flags) => fixture('loader/shape', { flags });
+const rough = () => ({
+  ...stage({ plugin: sample('rough') }),
+  versions: [sample('rough'), sample('rough-v2')],
+});
+
+describe.each(['replace', 'overwrite'])('after a build that does %s the file', (method) => {
+  test('new objects run the new code, and old objects the old', async () => {
+    const result = await inChild(
+      ({ loadPlugin, GModule }, { plugin, versions, method }) => {
+        const make = (it) => it.type('RoughThing').create();
+        const first = loadPlugin(plugin);
+        const old = make(first);
+        require('./test/support/libraries')[method](plugin, versions[1]);
+        const unasked = make(loadPlugin(plugin));
+        const second = first.reload();
+        const objects = [old, unasked, make(first), make(second), make(loadPlugin(plugin))];
+        const inits = (module) => module.func('rough_inits', { returns: 'gint' })();
+        const address = (module) => module.symbol('rough_inits').address;
+        return {
+          versions: objects.map((object) => object.emit('version')),
+          inits: [inits(first.module), inits(second.module)],
+          types: [first.types.map(String), second.types.map(String)],
+          opensNewest: address(GModule.open(plugin)) === address(second.module),
+        };
+      },
+      { ...rough(), method },
+    );
+    expect(result).toEqual({
+      versions: [1, 1, 1, 2, 2],
+      inits: [1, 1],
+      types: [['RoughThing'], ['RoughThing+2']],
+      opensNewest: true,
+    });
+  });
+
+  test('a half-written or unusable file leaves the running version as it was', async () => {
+    const result = await inChild(
+      ({ loadPlugin }, { plugin, folder, versions, unusable, method }, { thrown }) => {
+        const fs = require('node:fs');
+        const write = require('./test/support/libraries')[method];
+        const whole = fs.readFileSync(versions[1]);
+        const parts = [0, 3, 64, 6000, whole.length >> 1, whole.length - 1].map((size) =>
+          whole.subarray(0, size),
+        );
+        // A linker may set the file's length first.
+        parts.push(Buffer.from(whole).fill(0, whole.length >> 1), fs.readFileSync(unusable));
+        const running = loadPlugin(plugin);
+        const version = (it) => it.type('RoughThing').create().emit('version');
+        const outcomes = parts.map((bytes) => {
+          fs.writeFileSync(`${folder}/part`, bytes);
+          write(plugin, `${folder}/part`);
+          return [
+            thrown(() => running.reload()).code,
+            version(running),
+            version(loadPlugin(plugin)),
+          ];
+        });
+        write(plugin, versions[1]);
+        return [outcomes, version(running.reload())];
+      },
+      { ...rough(), unusable: sample('unresolved'), method },
+    );
+    const codes = [...Array(7).fill('ERR_PLUGIN_FORMAT'), 'ERR_PLUGIN_SYMBOL'];
+    expect(result).toEqual([codes.map((code) => [code, 1, 1]), 2]);
+  });
+});
+
+test.each([false, true])('struct sizes and properties may change (global: %s)', async (global) => {
+  const result = await inChild(
+    ({ loadPlugin }, { plugin, grown, global }) => {
+      const first = loadPlugin(plugin, { global });
+      const old = first.type('Shape').create();
+      require('./test/support/libraries').overwrite(plugin, grown);
+      const second = first.reload();
+      const made = second.module.func('shape_new', { returns: 'Shape' })();
+      const size = second.module.func('shape_size', { params: ['Shape'], returns: 'gint' });
+      const growth = made.gtype.query().instanceSize - old.gtype.query().instanceSize;
+      return [old.width, old.area, made.width, made.area, size(made), growth];
+    },
+    { ...stage({ plugin: shape() }), grown: shape('-DGROWN'), global },
+  );
+  expect(result).toEqual([1, undefined, undefined, 2, 2, 4000]);
+});
+
+test.each(['$ORIGIN/../lib', '${ORIGIN}/../lib,--disable-new-dtags'])(
+  'a new dependency is found through %s',
+  async (rpath) => {
+    const link = [`-L${path.dirname(sample('helper'))}`, '-lhelper', `-Wl,-rpath,${rpath}`];
+    const result = await inChild(
+      ({ loadPlugin }, { folder, plain, helped, helper }) => {
+        const fs = require('node:fs');
+        for (const name of ['plugins', 'lib']) fs.mkdirSync(`${folder}/${name}`);
+        fs.copyFileSync(helper, `${folder}/lib/libhelper.so`);
+        fs.copyFileSync(plain, `${folder}/plugins/libshape.so`);
+        const first = loadPlugin(`${folder}/plugins/libshape.so`);
+        require('./test/support/libraries').overwrite(first.path, helped);
+        return first.reload().module.func('shape_helper_type', { returns: 'GType' })().name;
+      },
+      {
+        ...stage({}),
+        plain: shape(),
+        helped: shape('-DHELPED', ...link),
+        helper: sample('helper'),
+      },
+    );
+    expect(result).toBe('HelperBase');
+  },
+);
+
+test('a dependency that is overwritten keeps running', async () => {
+  const name = await inChild(
+    ({ loadPlugin }, { plugin, helper }) => {
+      const first = loadPlugin(plugin);
+      require('node:fs').writeFileSync(helper, '');
+      require('node:fs').appendFileSync(plugin, 'rebuilt');
+      return first.reload().module.func('helper_make', { returns: 'GObject' })().gtype.name;
+    },
+    stage({ plugin: sample('uses-helper'), helper: sample('helper') }),
+  );
+  expect(name).toBe('HelperBase');
+});
+
+test.each([
+  ['its entry point', []],
+  ['a constructor', ['-DCONSTRUCTOR']],
+])('a static type that %s registers reloads without a conflict', async (_, flags) => {
+  const names = await inChild(
+    ({ loadPlugin }, { plugin }) => {
+      const first = loadPlugin(plugin);
+      require('node:fs').appendFileSync(plugin, 'rebuilt');
+      return [first, first.reload()].map((it) => it.type('ClashThing').create().gtype.name);
+    },
+    stage({ plugin: fixture('loader/clash', { flags }) }),
+    { env: { CLASH_KIND: 'class', CLASH_MOMENT: 'entry' } },
+  );
+  expect(names).toEqual(['ClashThing', 'ClashThing+2']);
+});
+
+test("a new version that takes another plugin's name is a conflict", async () => {
+  const result = await inChild(
+    ({ loadPlugin }, { plugin, counter }, { thrown }) => {
+      loadPlugin(counter);
+      const running = loadPlugin(plugin);
+      require('./test/support/libraries').replace(plugin, counter);
+      const { code } = thrown(() => running.reload());
+      const version = (it) => it.type('RoughThing').create().emit('version');
+      return [
+        code,
+        thrown(() => running.reload()).code,
+        version(running),
+        version(loadPlugin(plugin)),
+      ];
+    },
+    { ...rough(), counter: sample('counter') },
+  );
+  expect(result).toEqual(['ERR_TYPE_CONFLICT', 'ERR_TYPE_CONFLICT', 1, 1]);
+});
+
+test('workers that reload after one build share one new version', async () => {
+  const seen = await inChild(({ loadPlugin }, { plugin, versions }, { inWorker }) => {
+    globalThis.running = loadPlugin(plugin);
+    require('./test/support/libraries').overwrite(plugin, versions[1]);
+    const reload = ({ loadPlugin }, file) => {
+      const { types, module } = loadPlugin(file).reload();
+      return `${types} ${module.func('rough_inits', { returns: 'gint' })()}`;
+    };
+    return Promise.all([1, 2, 3, 4].map(() => inWorker(reload, plugin)));
+  }, rough());
+  expect(seen).toEqual(Array(4).fill('RoughThing+2 1'));
+});
+
+test('after unload(), loadPlugin takes the new file even if the old code had to stay', async () => {
+  const versions = await inChild(({ loadPlugin }, { plugin, versions }) => {
+    const first = loadPlugin(plugin);
+    const old = first.type('RoughThing').create();
+    first.unload();
+    require('./test/support/libraries').overwrite(plugin, versions[1]);
+    return [old, loadPlugin(plugin).type('RoughThing').create()].map((it) => it.emit('version'));
+  }, rough());
+  expect(versions).toEqual([1, 2]);
+});
+
+test('an old version that was never used unloads, and its types do not get the new code', async () => {
+  const result = await inChild(({ loadPlugin }, { plugin, versions }, { thrown }) => {
+    const { overwrite, isMapped } = require('./test/support/libraries');
+    const first = loadPlugin(plugin);
+    overwrite(plugin, versions[1]);
+    const second = first.reload();
+    return [
+      [first.unload().unloaded, second.unload().unloaded, isMapped(plugin)],
+      thrown(() => first.type('RoughThing').create()).code,
+      second.type('RoughThing').create().emit('version'),
+    ];
+  }, rough());
+  expect(result).toEqual([[true, true, false], 'ERR_INVALID_STATE', 2]);
+});
+
+test('200 reloads work, keep every old object running, and hold no descriptor', async () => {
+  const result = await inChild(
+    ({ loadPlugin }, { plugin, versions }) => {
+      const { overwrite, replace } = require('./test/support/libraries');
+      const descriptors = () => require('node:fs').readdirSync('/proc/self/fd').length;
+      let running = loadPlugin(plugin);
+      const before = descriptors();
+      const objects = Array.from({ length: 200 }, (_, round) => {
+        (round % 3 ? overwrite : replace)(plugin, versions[(round + 1) % 2]);
+        running = running.reload();
+        return running.type('Shape').create();
+      });
+      return [objects.map((it) => it.width ?? it.area).join(''), descriptors() - before];
+    },
+    { ...stage({ plugin: shape() }), versions: [shape(), shape('-DGROWN')] },
+  );
+  expect(result).toEqual(['21'.repeat(100), 0]);
+});
