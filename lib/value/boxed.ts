@@ -1,10 +1,14 @@
 import { invalidState, invalidValue } from '../messages';
 import { disposeResource, type Resource } from '../native';
-import type { GType } from '../type/gtype';
+import { indexOfType, kindOfType, resolveType, type GType, type TypeRef } from '../type/gtype';
 import type { Codec } from './codec';
+import { formOf } from './forms';
+import { structs } from './native';
 
 const internal = Symbol('internal');
 let peek: (value: object) => Resource<'datum'> | null | undefined;
+// What each object that a form has given was made from.
+const origins = new WeakMap<object, Boxed>();
 
 /** JavaScript's own copy of a boxed value, or of a value of a library's own fundamental type. */
 export class Boxed implements Disposable {
@@ -19,6 +23,20 @@ export class Boxed implements Disposable {
 
   static {
     peek = (value) => (#resource in value ? value.#resource : undefined);
+  }
+
+  /** The value itself, or the one that a form made it from. Null for anything else. */
+  static of(value: unknown): Boxed | null {
+    return isBoxed(value) ? value : (origins.get(value as object) ?? null);
+  }
+
+  /** The default value of a library's own fundamental type, for its setter to fill in. */
+  static blank(type: TypeRef): Boxed {
+    const gtype = resolveType(type, 'Boxed.blank');
+    if (kindOfType(gtype) !== 'foreign' || !gtype.isValueType) {
+      throw invalidValue('Boxed.blank', "a fundamental type of a library's own", gtype.name);
+    }
+    return new Boxed(internal, gtype, structs().blank(indexOfType(gtype)));
   }
 
   get gtype(): GType {
@@ -55,13 +73,22 @@ export function resourceOfBoxed(boxed: Boxed, subject: string): Resource<'datum'
 }
 
 export function boxedCodec(type: GType): Codec {
+  const fits = (value: unknown): value is Boxed =>
+    isBoxed(value) && (value.gtype === type || value.gtype.isA(type));
   return {
     lower(value, subject): unknown {
-      if (!isBoxed(value) || (value.gtype !== type && !value.gtype.isA(type))) {
-        throw invalidValue(subject, `a ${type.name}`, isBoxed(value) ? String(value) : value);
-      }
-      return resourceOfBoxed(value, subject);
+      let boxed: unknown = Boxed.of(value);
+      if (!fits(boxed) && !isBoxed(value)) boxed = formOf(type)?.toC?.(value, subject);
+      if (fits(boxed)) return resourceOfBoxed(boxed, subject);
+      throw invalidValue(subject, `a ${type.name}`, isBoxed(value) ? String(value) : value);
     },
-    lift: (wire) => new Boxed(internal, type, wire as Resource<'datum'>),
+    lift(wire): unknown {
+      const boxed = new Boxed(internal, type, wire as Resource<'datum'>);
+      const form = formOf(type);
+      if (form === undefined) return boxed;
+      const value = form.fromC(boxed);
+      if (typeof value === 'object' && value !== null) origins.set(value, boxed);
+      return value;
+    },
   };
 }

@@ -4,7 +4,7 @@ import { invalidValue } from '../messages';
 import { isObject } from '../object/gobject';
 import { wireOfParam } from '../type/descriptions';
 import { GType, indexOfType, isType, resolveType, typeAt, type TypeRef } from '../type/gtype';
-import { isBoxed } from './boxed';
+import { Boxed } from './boxed';
 import { codecFor, type Codec } from './codec';
 import { isPointer } from './pointer';
 import { GVariant } from './variant';
@@ -33,7 +33,9 @@ function inferType(value: unknown): GType | undefined {
     case 'string':
       return GType.STRING;
   }
-  if (isObject(value) || isBoxed(value) || isPointer(value)) return value.gtype;
+  if (isObject(value) || isPointer(value)) return value.gtype;
+  const boxed = Boxed.of(value);
+  if (boxed) return boxed.gtype;
   if (Array.isArray(value)) return GType.STRV;
   if (isUint8Array(value)) return GType.BYTES;
   if (isType(value)) return GType.GTYPE;

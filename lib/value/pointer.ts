@@ -2,7 +2,7 @@ import { invalidState, invalidValue } from '../messages';
 import type { Resource } from '../native';
 import { handleOf, isObject } from '../object/gobject';
 import { GType } from '../type/gtype';
-import { isBoxed, resourceOfBoxed } from './boxed';
+import { Boxed, resourceOfBoxed } from './boxed';
 import type { Codec } from './codec';
 
 /** The method by which a thread primitive lets itself be passed to C. */
@@ -65,7 +65,8 @@ function isPointerSource(value: unknown): value is PointerSource {
 export function pointerWire(value: unknown, subject: string): unknown {
   if (isPointer(value)) return value.address;
   if (isObject(value)) return handleOf(value, subject);
-  if (isBoxed(value)) return resourceOfBoxed(value, subject);
+  const boxed = Boxed.of(value);
+  if (boxed) return resourceOfBoxed(boxed, subject);
   if (!isPointerSource(value)) {
     throw invalidValue(subject, 'a Pointer, an object, a boxed value or a thread primitive', value);
   }
