@@ -1,0 +1,136 @@
+import { Boxed } from '../index';
+import { checkText, invalidValue } from './errors';
+import { declare } from './library';
+import { typed } from './typed-values';
+
+const ownText = { type: 'gchararray', transfer: 'full' } as const;
+const ownStructure = { type: 'GstStructure', transfer: 'full', nullable: true } as const;
+
+const structure = declare('gst_structure_', {
+  new_empty: { params: ['gchararray'], returns: ownStructure },
+  from_string: { params: ['gchararray', { type: 'gchararray', out: true }], returns: ownStructure },
+  to_string: { params: ['gpointer'], returns: ownText },
+  copy: { params: ['gpointer'], returns: ownStructure },
+  get_name: { params: ['gpointer'], returns: 'gchararray' },
+  n_fields: { params: ['gpointer'], returns: 'gint' },
+  nth_field_name: { params: ['gpointer', 'guint'], returns: 'gchararray' },
+  get_value: { params: ['gpointer', 'gchararray'], returns: 'GValue' },
+  set_value: { params: ['gpointer', 'gchararray', 'GValue'] },
+});
+
+const ownCaps = { type: 'GstCaps', transfer: 'full', nullable: true } as const;
+
+const caps = declare('gst_caps_', {
+  new_empty: { returns: ownCaps },
+  from_string: { params: ['gchararray'], returns: ownCaps },
+  to_string: { params: ['gpointer'], returns: ownText },
+  copy: { params: ['gpointer'], returns: ownCaps },
+  is_any: { params: ['gpointer'], returns: 'gboolean' },
+  get_size: { params: ['gpointer'], returns: 'guint' },
+  get_structure: { params: ['gpointer', 'guint'], returns: 'GstStructure' },
+  append_structure: { params: ['gpointer', ownStructure] },
+});
+
+export type StructureLike =
+  string | { readonly name: string; readonly fields?: Readonly<Record<string, unknown>> };
+export type CapsLike = Caps | StructureLike | readonly StructureLike[];
+
+/** A frozen array of what `at` gives for each index. */
+export function listOf<Item>(length: number, at: (index: number) => Item): readonly Item[] {
+  return Object.freeze(Array.from({ length }, (_, index) => at(index)));
+}
+
+function checkBoxed(boxed: unknown, type: string, name: string): Boxed {
+  if (boxed instanceof Boxed && boxed.gtype.name === type) return boxed;
+  throw invalidValue(`new ${name} (use ${name}.from)`, `a ${type} from C`, boxed);
+}
+
+/** A `GstStructure`: a name and typed fields. It never changes. */
+export class Structure {
+  readonly name: string;
+  /** By GStreamer's own spelling, such as `pixel-aspect-ratio`. */
+  readonly fields: Readonly<Record<string, unknown>>;
+  readonly #boxed: Boxed;
+
+  /** Use `Structure.from`. */
+  constructor(boxed: Boxed) {
+    this.#boxed = checkBoxed(boxed, 'GstStructure', 'Structure');
+    this.name = structure.get_name(boxed);
+    const entries = listOf(structure.n_fields(boxed), (index) => {
+      const name = structure.nth_field_name(boxed, index);
+      return [name, structure.get_value(boxed, name)] as const;
+    });
+    this.fields = Object.freeze(Object.fromEntries(entries));
+    Object.freeze(this);
+  }
+
+  static from(value: StructureLike): Structure {
+    return structure.copy(structureToC(value, 'Structure.from')) as Structure;
+  }
+
+  /** In GStreamer's notation. */
+  toString(): string {
+    return structure.to_string(this.#boxed);
+  }
+}
+
+/** A `GstCaps`: the formats that a pad can take or has. It never changes. */
+export class Caps {
+  /** One for each format. None if there is no format, or if any will do. */
+  readonly structures: readonly Structure[];
+  readonly isAny: boolean;
+  readonly #boxed: Boxed;
+
+  /** Use `Caps.from`. */
+  constructor(boxed: Boxed) {
+    this.#boxed = checkBoxed(boxed, 'GstCaps', 'Caps');
+    this.structures = listOf(caps.get_size(boxed), (i) => caps.get_structure(boxed, i) as Structure);
+    this.isAny = caps.is_any(boxed);
+    Object.freeze(this);
+  }
+
+  static from(value: CapsLike): Caps {
+    return caps.copy(capsToC(value, 'Caps.from')) as Caps;
+  }
+
+  /** In GStreamer's notation. */
+  toString(): string {
+    return caps.to_string(this.#boxed);
+  }
+}
+
+function parseStructure(text: string, subject: string): Boxed {
+  const [parsed, rest] = structure.from_string(checkText(text, subject));
+  const boxed = Boxed.of(parsed);
+  if (boxed && !rest?.trim()) return boxed;
+  throw invalidValue(subject, "one structure, such as 'name, width=320'", text);
+}
+
+export function structureToC(value: unknown, subject: string): Boxed {
+  if (value instanceof Structure) return Boxed.of(value)!;
+  if (typeof value === 'string') return parseStructure(value, subject);
+  const { name, fields = {}, ...rest } = Object(value) as Record<string, unknown>;
+  const hasName = typeof name === 'string' && /^[a-z][\w/.:+-]*$/i.test(name);
+  if (!hasName || typeof fields !== 'object' || fields === null || Object.keys(rest).length > 0) {
+    throw invalidValue(subject, "a string or { name, fields }, with a name like 'video/x-raw'", value);
+  }
+  const boxed = Boxed.of(structure.new_empty(name))!;
+  for (const [key, field] of Object.entries(fields)) {
+    structure.set_value(boxed, key, typed(field, `${subject}, field '${key}'`));
+  }
+  return boxed;
+}
+
+export function capsToC(value: unknown, subject: string): Boxed {
+  if (value instanceof Caps) return Boxed.of(value)!;
+  if (typeof value === 'string') {
+    const parsed = Boxed.of(caps.from_string(checkText(value, subject)));
+    if (parsed) return parsed;
+    throw invalidValue(subject, "caps, such as 'video/x-raw, width=320'", value);
+  }
+  const boxed = Boxed.of(caps.new_empty())!;
+  for (const item of Array.isArray(value) ? (value as unknown[]) : [value]) {
+    caps.append_structure(boxed, structureToC(item, subject));
+  }
+  return boxed;
+}

@@ -1,0 +1,82 @@
+import { mainLoop, readField, type Boxed, type GError, type UntypedObject } from '../index';
+import type { Structure } from './caps';
+import { declare } from './library';
+
+/** What an element has posted on a pipeline's bus. */
+export interface Message {
+  /** GStreamer's name for it, such as `eos`, `error`, `state-changed` or `element`. */
+  readonly type: string;
+  readonly source: UntypedObject | null;
+  /** Its details, such as the field `new-state`. */
+  readonly structure: Structure | null;
+  /** Of an `error`, `warning` or `info`. */
+  readonly error?: GError;
+  /** How many messages before this one were dropped because nobody read them. */
+  readonly missed?: number;
+}
+
+const gst = declare('gst_message_', {
+  type_get_name: { params: ['guint'], returns: 'gchararray' },
+  get_structure: { params: ['gpointer'], returns: { type: 'GstStructure', nullable: true } },
+});
+
+// Of struct GstMessage, whose layout is fixed for all of GStreamer 1.
+const Offset = { type: 64, source: 80 } as const;
+
+export function readMessage(boxed: Boxed): Message {
+  const type = gst.type_get_name(readField(boxed, Offset.type, 'guint')!);
+  const source = readField(boxed, Offset.source, 'GObject');
+  const structure = gst.get_structure(boxed) as Structure | null;
+  const error = structure?.fields.gerror as GError | undefined;
+  return Object.freeze({ type, source, structure, ...(error && { error }) });
+}
+
+const MAX_UNREAD = 1000;
+
+/** The messages that one reader has yet to read. */
+export class MessageQueue implements AsyncIterableIterator<Message> {
+  readonly #unread: Message[] = [];
+  readonly #readers: ((result: IteratorResult<Message>) => void)[] = [];
+  #missed = 0;
+  #isEnded = false;
+
+  get isEnded(): boolean {
+    return this.#isEnded;
+  }
+
+  push(message: Message): void {
+    if (this.#isEnded) return;
+    const reader = this.#readers.shift();
+    if (reader) return reader({ value: message });
+    if (this.#unread.push(message) <= MAX_UNREAD) return;
+    this.#unread.shift();
+    this.#missed++;
+  }
+
+  end(): void {
+    this.#isEnded = true;
+    for (const reader of this.#readers.splice(0)) reader({ done: true, value: undefined });
+  }
+
+  async next(): Promise<IteratorResult<Message>> {
+    const message = this.#unread.shift();
+    const missed = this.#missed;
+    this.#missed = 0;
+    if (message) return { value: missed > 0 ? Object.freeze({ ...message, missed }) : message };
+    if (this.#isEnded) return { done: true, value: undefined };
+    const hold = mainLoop.hold();
+    const result = await new Promise<IteratorResult<Message>>((it) => this.#readers.push(it));
+    hold.release();
+    return result;
+  }
+
+  return(): Promise<IteratorResult<Message>> {
+    this.#unread.length = 0;
+    this.end();
+    return this.next();
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+}
