@@ -32,6 +32,7 @@ describe.each([
     [kind, 'check-init'],
     [kind, 'late'],
   ]),
+  ['dynamic-class', 'late'],
   ['class', 'constructor'],
 ])('a clash over a %s type, at %s', (kind, moment) => {
   test('is the same error each time, spares the first plugin, and yields to rename', async () => {
