@@ -6,3 +6,4 @@ export type {
   Signature,
   ValueSpec,
 } from './typing';
+export type { AsyncFunction, AsyncSignature } from './gio-async';

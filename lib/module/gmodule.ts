@@ -1,4 +1,5 @@
 import { bindFunction, type NativeFunction, type Signature } from '../call/function';
+import { bindAsyncFunction, type AsyncFunction, type AsyncSignature } from '../call/gio-async';
 import { checkBoolean, checkChoice, checkOptions, checkString } from '../checks';
 import { HostError } from '../errors';
 import { invalidState, suggest } from '../messages';
@@ -119,6 +120,14 @@ export class GModule implements Disposable {
       'ERR_PLUGIN_SYMBOL',
       `'${symbol}' in ${this.name} is a variable, not a function. Use symbol() for its address.`,
     );
+  }
+
+  /** A GIO-style function and its `_finish` function, as one that returns a promise. */
+  asyncFunc<const S extends AsyncSignature = Record<never, never>>(
+    symbol: string,
+    signature?: S,
+  ): AsyncFunction<S> {
+    return bindAsyncFunction(this, checkString(symbol, 'asyncFunc'), signature);
   }
 
   /** Keeps the library mapped until the process ends. */

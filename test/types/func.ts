@@ -46,6 +46,9 @@ each((index, text) => is<number>()(index) < is<string>()(text).length);
 // @ts-expect-error the callback must return a boolean
 each(() => 1);
 
+const load = module.asyncFunc('load_async', { params: ['GObject', out], returns: 'GBytes' });
+is<Promise<[Buffer, number]>>()(load(counter, { signal: AbortSignal.abort() }));
+
 declare const Lamp: GType<TypedObject<{ watts: number }, { dimmed: (by: number) => boolean }>>;
 const lamp = Lamp.create({ watts: 40 });
 is<boolean>()(lamp.emit('dimmed', 1));

@@ -1,0 +1,105 @@
+const { inChild } = require('../support/child');
+const { sample } = require('../support/samples');
+const { path } = require('../support/values');
+
+test('50 calls that block do not delay fs.readFile', async () => {
+  // They block on a pipe that is written only once the file has been read.
+  const result = await inChild(async ({ GModule }) => {
+    const libc = GModule.open('libc.so.6');
+    const ends = Buffer.alloc(8);
+    libc.func('pipe', { params: ['buffer'], returns: 'gint' })(ends);
+    const read = libc.func('read', { params: ['gint', 'buffer', 'gsize'], returns: 'gssize' });
+    const calls = Array.from({ length: 50 }, () =>
+      read.async(ends.readInt32LE(0), Buffer.alloc(1), 1),
+    );
+    const fs = require('node:fs');
+    const { name } = JSON.parse(await fs.promises.readFile('package.json'));
+    fs.writeSync(ends.readInt32LE(4), Buffer.alloc(50));
+    return [name, (await Promise.all(calls)).filter((size) => size === 1n).length];
+  });
+  expect(result).toEqual(['gobject-host', 50]);
+});
+
+test('arguments outlive release and collection until the call ends', async () => {
+  const result = await inChild(async ({ loadPlugin }, path, { collect }) => {
+    const plugin = loadPlugin(path);
+    const live = plugin.module.func('values_live', { returns: 'gint' });
+    const via = plugin.module.func('values_via_gpointer', {
+      params: ['ValuesBag', { callback: { params: ['gpointer'], returns: 'gpointer' } }],
+    });
+    const bag = plugin.type('ValuesBag').create();
+    let during;
+    const call = via.async(bag, (pointer) => ((during = live()), pointer));
+    bag.release();
+    via[Symbol.dispose]();
+    await Promise.all([collect(), call]);
+    return [during, live()];
+  }, path);
+  expect(result).toEqual([1, 0]);
+});
+
+test('a call may outlive its worker', async () => {
+  const inits = await inChild(async ({ loadPlugin }, path, { startWorker, sleep }) => {
+    const worker = startWorker(({ loadPlugin }, path) => {
+      loadPlugin(path)
+        .module.func('rough_sleep', { params: ['guint'] })
+        .async(200);
+    }, path);
+    const plugin = loadPlugin(path);
+    await require('node:events').once(worker, 'message');
+    await worker.terminate();
+    await sleep(400);
+    return plugin.module.func('rough_inits', { returns: 'gint' })();
+  }, sample('rough'));
+  expect(inits).toBe(1);
+});
+
+describe('a GIO-style function', () => {
+  test('can be awaited, on the main thread and in a worker', async () => {
+    const script = async ({ GModule }, _, { rejection }) => {
+      const gio = GModule.open('libgio-2.0.so.0');
+      const open = gio.func('g_file_new_for_path', {
+        params: ['gchararray'],
+        returns: { type: 'GObject', transfer: 'full' },
+      });
+      const load = gio.asyncFunc('g_file_load_bytes_async', {
+        params: ['GObject', { type: 'gchararray', out: true, transfer: 'full' }],
+        returns: { type: 'GBytes', transfer: 'full' },
+      });
+      const [bytes, etag] = await load(open('package.json'));
+      return [
+        JSON.parse(bytes).name,
+        typeof etag,
+        (await rejection(load(open('no such file')))).name,
+      ];
+    };
+    const expected = ['gobject-host', 'string', 'GError'];
+    const options = { env: { GIO_USE_VFS: 'local' } };
+    expect(await inChild(script, null, options)).toEqual(expected);
+    expect(await inChild(`(_, __, { inWorker }) => inWorker(${script})`, null, options)).toEqual(
+      expected,
+    );
+  });
+
+  test('is cancelled by an AbortSignal', async () => {
+    const result = await inChild(async ({ GModule }, _, { rejection }) => {
+      const gio = GModule.open('libgio-2.0.so.0');
+      const ends = Buffer.alloc(8);
+      gio.func('pipe', { params: ['buffer'], returns: 'gint' })(ends);
+      const stream = gio.func('g_unix_input_stream_new', {
+        params: ['gint', 'gboolean'],
+        returns: { type: 'GObject', transfer: 'full' },
+      })(ends.readInt32LE(0), true);
+      const read = gio.asyncFunc('g_input_stream_read_bytes_async', {
+        params: ['GInputStream', 'gsize', 'gint'],
+        returns: { type: 'GBytes', transfer: 'full' },
+      });
+      const late = await rejection(read(stream, 2, 0, { signal: AbortSignal.timeout(20) }));
+      const early = await rejection(read(stream, 2, 0, { signal: AbortSignal.abort() }));
+      // A stream refuses a second read while one is pending, so this shows that C was told.
+      require('node:fs').writeSync(ends.readInt32LE(4), 'hi');
+      return [late.name, early.name, String(await read(stream, 2, 0))];
+    });
+    expect(result).toEqual(['TimeoutError', 'AbortError', 'hi']);
+  });
+});
