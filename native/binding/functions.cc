@@ -21,6 +21,7 @@ struct BoundFunction {
   std::shared_ptr<const core::Symbol> liveSymbol() const {
     auto live = symbol.lock();
     if (G_UNLIKELY(!live)) refuseDisposed();
+    live->checkUsable();
     return live;
   }
 

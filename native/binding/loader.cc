@@ -96,7 +96,12 @@ Napi::Value symbol(const Call& call) {
   found->address = loader().findSymbol(library, name.c_str(), &holder);
   if (found->address == nullptr) return call.env.Null();
   found->keepMapped = std::shared_ptr<core::Library>(holder, loader().releaseSymbol);
-  if (g_atomic_int_get(loader().refusalFlag(holder))) callLoader(&LoaderApi::checkLibrary, holder);
+  found->isRefused = loader().refusalFlag(holder);
+  found->refuse = [](const core::Symbol& refused) {
+    auto* owner = static_cast<core::Library*>(const_cast<void*>(refused.keepMapped.get()));
+    callLoader(&LoaderApi::checkLibrary, owner);
+  };
+  found->checkUsable();
 
   Napi::Object result = Napi::Object::New(call.env);
   result.Set("resource", resourceToJs(call.env, found));

@@ -66,8 +66,10 @@ test('a late clash rejects an asynchronous call, and its library refuses from th
     async ({ loadPlugin }, { a, b }, { thrown, rejection }) => {
       const [first, second] = [loadPlugin(a), loadPlugin(b)];
       first.module.func('clash_get_type')();
+      const getType = second.module.func('clash_get_type');
       return [
-        await rejection(second.module.func('clash_get_type').async()),
+        await rejection(getType.async()),
+        thrown(() => getType()),
         thrown(() => second.module.func('clash_get_type')),
         thrown(() => second.type('ClashThing').create()),
       ];
