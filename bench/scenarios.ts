@@ -1,0 +1,92 @@
+// Everything but the cost of single operations. Each function gives the rows of a table.
+import { execFileSync } from 'node:child_process';
+import { runForNumber } from './operations';
+import { median } from './timing';
+
+export type Table = string[][];
+
+function runNode<Result = Record<string, number>>(script: string, ...args: string[]): Result {
+  const command = ['--expose-gc', `subjects/${script}.js`, ...args];
+  return JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' })) as Result;
+}
+
+const repeat = <T>(count: number, action: () => T): T[] => Array.from({ length: count }, action);
+export const whole = (number = NaN): string => Math.round(number).toLocaleString('en-US');
+
+export function startUp(): Table {
+  const rows = ['gobject-host', 'node-gtk'].map((subject) => {
+    const runs = repeat(31, () => runNode('start-up', subject));
+    const middle = (key: string): string => median(runs.map((run) => run[key]!)).toFixed(1);
+    return [subject, middle('milliseconds'), middle('mebibytes')];
+  });
+  return [['start-up', 'ms', 'MiB'], ...rows];
+}
+
+export function threads(): Table {
+  const signals = runNode('scenarios', 'threadSignals');
+  const inC = (count: string): number =>
+    runForNumber(['./plain-c', 'mixed', '2000000', '8', count]);
+  return [
+    ['threads', 'figure'],
+    ['signals from a C thread, per second', whole(signals.perSecond)],
+    ['peak resident size meanwhile, MiB', whole(signals.peakMebibytes)],
+    ["from starting a thread to its signal's handler, µs", whole(signals.latencyMicroseconds)],
+    ['CPU when idle, %', runNode('scenarios', 'idle').cpuPercent!.toFixed(2)],
+    ["two workers' throughput over one's", runNode('scenarios', 'workers').gain!.toFixed(2)],
+    ['the same for two threads of plain C', ((2 * inC('1')) / inC('2')).toFixed(2)],
+  ];
+}
+
+export function frames(): Table {
+  const count = 600;
+  const rows = ['I420', 'RGBA'].map((format) => {
+    const source = `videotestsrc num-buffers=${count} ! video/x-raw,format=${format},width=1920,height=1080`;
+    const launch = (): number => {
+      const words = `${source} ! fakesink sync=false`.split(' ');
+      const output = execFileSync('gst-launch-1.0', words, { encoding: 'utf8' });
+      const [, minutes, seconds] = /Execution ended after \d+:(\d+):([\d.]+)/.exec(output)!;
+      return Number(minutes) * 60 + Number(seconds);
+    };
+    const pairs = repeat(3, () => [launch(), runNode('frames', source).seconds!] as const);
+    const [theirs, ours] = [0, 1].map(
+      (side) => count / Math.min(...pairs.map((pair) => pair[side]!)),
+    );
+    return [format, whole(theirs), whole(ours), `${whole((100 * ours!) / theirs!)}%`];
+  });
+  return [['1080p frames per second', 'gst-launch-1.0', 'appsink', 'ratio'], ...rows];
+}
+
+export function scale(): Table {
+  const row = (
+    name: string,
+    count: number,
+    label: string,
+    extra: string,
+    unit: string,
+  ): string[] => {
+    const figures = runNode('scenarios', name, `${count}`);
+    const costs = ['get', 'call', 'signal', 'release'].map((key) => whole(figures[key]));
+    return [`${whole(count)} ${label}`, ...costs, `${whole(figures[extra])} ${unit}`];
+  };
+  return [
+    ['ns, with', 'int get', 'C call', 'signal', 'create and release', 'and each takes'],
+    ...[1e5, 1e6].map((count) => row('liveObjects', count, 'live objects', 'bytesEach', 'bytes')),
+    ...[100, 1000].map((count) =>
+      row('loadedPlugins', count, 'plugins', 'loadMicroseconds', 'µs to load'),
+    ),
+  ];
+}
+
+export function memory(): Table {
+  const { peaks } = runNode<{ peaks: number[] }>('scenarios', 'churn');
+  const reload = runNode('scenarios', 'reloads');
+  return [
+    ['memory', 'figure'],
+    ['peak MiB in each million of ten million create-and-drop cycles', peaks.map(whole).join(', ')],
+    [
+      `resident KiB per reload of a ${whole(reload.fileKibibytes)} KiB plugin whose class is used`,
+      whole(reload.kibibytes),
+    ],
+    ['mappings per such reload', whole(reload.mappings)],
+  ];
+}
