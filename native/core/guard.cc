@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "core/guard_hook.h"
+#include "core/system_zlib.h"
 
 namespace core {
 namespace {
@@ -60,6 +61,14 @@ Word hideEntryPoints(GuardedCall& call) {
   return found;
 }
 
+// A host library, such as GStreamer, opens plugins by itself.
+Word openWithSystemZlib(GuardedCall& call) {
+  const std::vector<uintptr_t> before = platform::mappedBiases();
+  auto* module = static_cast<GModule*>(call.forward());
+  if (module != nullptr) useSystemZlib(g_module_name(module), before);
+  return module;
+}
+
 constexpr Hook keeps(const char* name, unsigned arity, int argument = -1) {
   return {name, arity, keepMapped, -1, argument};
 }
@@ -81,6 +90,8 @@ constexpr Hook kHooks[] = {
     {"g_type_from_name", 1, findTypeByName},
     {"g_module_make_resident", 1, noteResidentModule},
     {"g_module_symbol", 3, hideEntryPoints},
+    {"g_module_open", 2, openWithSystemZlib},
+    {"g_module_open_full", 3, openWithSystemZlib},
 
     keeps("g_type_add_interface_static", 3),
     keeps("g_type_add_interface_dynamic", 3),

@@ -5,6 +5,7 @@
 #include "core/guard.h"
 #include "core/library.h"
 #include "core/owned.h"
+#include "core/system_zlib.h"
 #include "core/type_claims.h"
 
 namespace core {
@@ -145,6 +146,7 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
     throw explainLinkError(error, name);
   }
   collectImages(before);
+  useSystemZlib(image().object.name, before);
 
   std::vector<Image*> added;
   std::copy_if(images_.begin(), images_.end(), std::back_inserter(added), [&](const Image* it) {

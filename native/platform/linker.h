@@ -79,8 +79,9 @@ void keepMappedForever(const Object& object);
 void runConstructors(const Object& object, size_t size);
 
 // Makes the library call what `replacement` gives in place of each import for which that is not
-// null. Throws std::system_error.
-void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement);
+// null. Its own exports, which the program can override, count if asked. Throws std::system_error.
+void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement,
+                   bool withOwnSymbols = false);
 // A function that a lazily opened library would fail to find when it came to call it.
 std::optional<std::string> firstUnresolvedImport(const Handle& library);
 

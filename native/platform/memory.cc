@@ -16,7 +16,8 @@ bool tryRead(const void* address, void* target, size_t size) {
     throw std::system_error(errno, std::generic_category());
   }
   const auto wanted = static_cast<ssize_t>(size);
-  const bool isRead = write(ends[1], address, size) == wanted && read(ends[0], target, size) == wanted;
+  const bool isRead =
+      write(ends[1], address, size) == wanted && read(ends[0], target, size) == wanted;
   for (const int end : ends) close(end);
   return isRead;
 }

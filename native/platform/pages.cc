@@ -45,7 +45,7 @@ bool isInWritableSegment(const Object& object, uint64_t address) {
 }
 
 template <class Visit>
-void forEachImport(const Object& object, Visit visit) {
+void forEachImport(const Object& object, Visit visit, bool withOwnSymbols = false) {
   const auto* symbols = reinterpret_cast<const Elf64_Sym*>(object.addressOf(DT_SYMTAB));
   const auto* strings = reinterpret_cast<const char*>(object.addressOf(DT_STRTAB));
   for (const auto& [start, size] : {std::pair{DT_RELA, DT_RELASZ}, {DT_JMPREL, DT_PLTRELSZ}}) {
@@ -58,17 +58,19 @@ void forEachImport(const Object& object, Visit visit) {
         continue;
       }
       const Elf64_Sym& symbol = symbols[ELF64_R_SYM(relocation.r_info)];
-      if (symbol.st_shndx == SHN_UNDEF) visit(relocation, symbol, strings + symbol.st_name);
+      if (symbol.st_shndx != SHN_UNDEF && !withOwnSymbols) continue;
+      visit(relocation, symbol, strings + symbol.st_name);
     }
   }
 }
 
 }  // namespace
 
-void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement) {
+void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement,
+                   bool withOwnSymbols) {
   std::vector<std::pair<void**, void*>> changes;
   const Range sealed = sealedPages(object);
-  forEachImport(object, [&](const Elf64_Rela& relocation, const Elf64_Sym&, const char* name) {
+  const auto note = [&](const Elf64_Rela& relocation, const Elf64_Sym&, const char* name) {
     void* target = relocation.r_addend == 0 ? replacement(name) : nullptr;
     if (target == nullptr || !isInWritableSegment(object, relocation.r_offset)) return;
     auto* slot = reinterpret_cast<void**>(object.bias + relocation.r_offset);
@@ -77,7 +79,8 @@ void rebindImports(const Object& object, const std::function<void*(const char*)>
                             !sealed.contains(reinterpret_cast<uintptr_t>(slot));
     if (*slot == target || (isVariable && *slot != Handle::find(object.name).symbol(name))) return;
     changes.emplace_back(slot, target);
-  });
+  };
+  forEachImport(object, note, withOwnSymbols);
   if (changes.empty()) return;
 
   protect(sealed, PROT_READ | PROT_WRITE);

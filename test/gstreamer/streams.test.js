@@ -27,7 +27,8 @@ test('the bytes from an appsink are those that gst-launch-1.0 writes', async () 
   const descriptions = [
     'videotestsrc num-buffers=5 pattern=ball ! video/x-raw,width=1920,height=1080,format=I420',
     'videotestsrc num-buffers=5 ! video/x-raw,width=36,height=17,format=RGB',
-    'videotestsrc num-buffers=5 ! jpegenc',
+    // Node exports a zlib that would compress these to other bytes.
+    'videotestsrc num-buffers=5 ! pngenc',
     'audiotestsrc num-buffers=500 samplesperbuffer=7 ! mulawenc',
     'fakesrc num-buffers=0',
   ];
@@ -116,7 +117,7 @@ test('an appsrc holds a fast writer back, and passes every byte on', async () =>
   expect(lead).toBeLessThanOrEqual(15);
 });
 
-test('a writer and its pipeline learn of each other\'s failures', async () => {
+test("a writer and its pipeline learn of each other's failures", async () => {
   const errors = await withGst(async ({ parseLaunch }, _, { rejection }) => {
     const { pipeline: pipe } = require('node:stream/promises');
     async function feed(middle, chunks, then = () => {}) {

@@ -1,0 +1,16 @@
+// Node exports a zlib of its own, which the dynamic linker prefers to the one that a library was
+// linked to. It compresses to other bytes, so an encoder would not write what it does elsewhere.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace core {
+
+// For the library `opened`, which the caller holds, and all that came with it. A library that is in
+// `mappedBefore` is left alone: it may be halfway through a stream, which the other zlib would
+// ruin.
+void useSystemZlib(const std::string& opened, const std::vector<uintptr_t>& mappedBefore) noexcept;
+
+}  // namespace core
