@@ -84,7 +84,10 @@ export class Caps {
   /** Use `Caps.from`. */
   constructor(boxed: Boxed) {
     this.#boxed = checkBoxed(boxed, 'GstCaps', 'Caps');
-    this.structures = listOf(caps.get_size(boxed), (i) => caps.get_structure(boxed, i) as Structure);
+    this.structures = listOf(
+      caps.get_size(boxed),
+      (i) => caps.get_structure(boxed, i) as Structure,
+    );
     this.isAny = caps.is_any(boxed);
     Object.freeze(this);
   }
@@ -112,7 +115,11 @@ export function structureToC(value: unknown, subject: string): Boxed {
   const { name, fields = {}, ...rest } = Object(value) as Record<string, unknown>;
   const hasName = typeof name === 'string' && /^[a-z][\w/.:+-]*$/i.test(name);
   if (!hasName || typeof fields !== 'object' || fields === null || Object.keys(rest).length > 0) {
-    throw invalidValue(subject, "a string or { name, fields }, with a name like 'video/x-raw'", value);
+    throw invalidValue(
+      subject,
+      "a string or { name, fields }, with a name like 'video/x-raw'",
+      value,
+    );
   }
   const boxed = Boxed.of(structure.new_empty(name))!;
   for (const [key, field] of Object.entries(fields)) {

@@ -1,6 +1,13 @@
-import { GObject, HostError, type GType, type Pointer, type UntypedObject } from '../index';
+import {
+  GObject,
+  HostError,
+  readField,
+  type GType,
+  type Pointer,
+  type UntypedObject,
+} from '../index';
 import { checkText, invalidState, invalidValue } from './errors';
-import { coreLibrary, declare, unused } from './library';
+import { declare, unused } from './library';
 
 const own = <const Type extends string>(type: Type) =>
   ({ type, transfer: 'full', nullable: true }) as const;
@@ -10,12 +17,20 @@ const gst = declare('gst_', {
   plugin_feature_load: { params: ['GObject'], returns: own('GObject') },
   element_factory_get_element_type: { params: ['GObject'], returns: 'GType' },
   element_link_pads: {
-    params: ['GObject', { type: 'gchararray', nullable: true }, 'GObject', { type: 'gchararray', nullable: true }],
+    params: [
+      'GObject',
+      { type: 'gchararray', nullable: true },
+      'GObject',
+      { type: 'gchararray', nullable: true },
+    ],
     returns: 'gboolean',
   },
   object_get_parent: { params: ['GObject'], returns: own('GObject') },
   bin_iterate_recurse: { params: ['GObject'], returns: 'gpointer' },
-  iterator_next: { params: ['gpointer', { type: 'GValue', out: true }], returns: 'GstIteratorResult' },
+  iterator_next: {
+    params: ['gpointer', { type: 'GValue', out: true }],
+    returns: 'GstIteratorResult',
+  },
   iterator_resync: { params: ['gpointer'] },
   iterator_free: { params: ['gpointer'] },
 });
@@ -25,18 +40,19 @@ const glib = declare('g_', {
     params: [{ callback: { returns: 'gboolean' }, scope: 'forever' }, unused, unused],
     returns: 'gpointer',
   },
-  closure_ref: { params: ['gpointer'], returns: 'gpointer' },
-  signal_connect_closure: {
-    params: ['GObject', 'gchararray', 'gpointer', 'gboolean'],
+  signal_connect_data: {
+    params: ['GObject', 'gchararray', 'gpointer', unused, unused, 'guint'],
     returns: 'gulong',
   },
   signal_handler_find: {
-    params: ['GObject', 'guint', 'guint', 'guint', 'gpointer', unused, unused],
+    params: ['GObject', 'guint', 'guint', 'guint', unused, 'gpointer', unused],
     returns: 'gulong',
   },
 });
 
-const G_SIGNAL_MATCH_CLOSURE = 4;
+const G_CONNECT_AFTER = 1;
+const G_SIGNAL_MATCH_FUNC = 8;
+const CCLOSURE_CALLBACK_OFFSET = 32;
 let barrier: Pointer | undefined;
 
 /**
@@ -45,9 +61,14 @@ let barrier: Pointer | undefined;
  * handlers run in the order of emission, so one with a result that comes last waits for them all.
  */
 export function awaitPadHandlers<Element extends GObject>(element: Element): Element {
-  barrier ??= glib.closure_ref(glib.cclosure_new(() => true, null, null));
-  if (!glib.signal_handler_find(element, G_SIGNAL_MATCH_CLOSURE, 0, 0, barrier, null, null)) {
-    glib.signal_connect_closure(element, 'pad-added', barrier, true);
+  // One C function serves all elements, since such a callback is never freed.
+  barrier ??= readField(
+    glib.cclosure_new(() => true, null, null),
+    CCLOSURE_CALLBACK_OFFSET,
+    'gpointer',
+  )!;
+  if (!glib.signal_handler_find(element, G_SIGNAL_MATCH_FUNC, 0, 0, null, barrier, null)) {
+    glib.signal_connect_data(element, 'pad-added', barrier, null, null, G_CONNECT_AFTER);
   }
   return element;
 }
@@ -122,7 +143,6 @@ function outermost(object: GObject): GObject {
 
 /** Links two elements or pads of one pipeline. For an element, any free pad that fits is taken. */
 export function link(source: GObject, sink: GObject): void {
-  coreLibrary();
   const from = endOfLink(source, 'link, source');
   const to = endOfLink(sink, 'link, sink');
   const isInOneBin = outermost(from[0]) === outermost(to[0]);

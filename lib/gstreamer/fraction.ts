@@ -1,6 +1,7 @@
 import { invalidValue } from './errors';
 
-export type FractionLike = { readonly numerator: number; readonly denominator: number } | string | number;
+export type FractionLike =
+  { readonly numerator: number; readonly denominator: number } | string | number;
 
 // GStreamer refuses the lowest 32-bit integer, which has no negation.
 const LIMIT = 2 ** 31 - 1;
@@ -12,7 +13,8 @@ function isTerm(value: unknown): value is number {
 function termsOf(value: unknown): unknown[] {
   if (typeof value === 'number') return [value, 1];
   if (typeof value === 'string') {
-    const [, numerator, denominator = '1'] = /^\s*(-?\d+)\s*(?:\/\s*(-?\d+)\s*)?$/.exec(value) ?? [];
+    const [, numerator, denominator = '1'] =
+      /^\s*(-?\d+)\s*(?:\/\s*(-?\d+)\s*)?$/.exec(value) ?? [];
     return [Number(numerator), Number(denominator)];
   }
   const { numerator, denominator } = Object(value) as Partial<Fraction>;
@@ -21,7 +23,8 @@ function termsOf(value: unknown): unknown[] {
 
 export function checkTerms(value: unknown, subject: string): [number, number] {
   const [numerator, denominator] = termsOf(value);
-  if (isTerm(numerator) && isTerm(denominator) && denominator !== 0) return [numerator, denominator];
+  if (isTerm(numerator) && isTerm(denominator) && denominator !== 0)
+    return [numerator, denominator];
   throw invalidValue(subject, "a fraction of 32-bit integers, such as '30000/1001'", value);
 }
 

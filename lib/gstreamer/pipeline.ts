@@ -52,7 +52,9 @@ export class Pipeline implements AsyncDisposable {
 
   /** Use `parseLaunch`. */
   constructor(pipeline: GObject) {
-    this.object = awaitPadHandlers(checkKind(pipeline, 'new Pipeline', 'GstPipeline')) as UntypedObject;
+    this.object = awaitPadHandlers(
+      checkKind(pipeline, 'new Pipeline', 'GstPipeline'),
+    ) as UntypedObject;
     this.#bus = gst.element_get_bus(pipeline)!;
     // Unlike a watch, this needs no main context, which another thread may be running.
     gst.bus_enable_sync_message_emission(this.#bus);

@@ -40,7 +40,9 @@ test('caps are structures whose fields have plain forms', () => {
 });
 
 test('a value that came from C goes back with its exact type', () => {
-  const [{ name, fields }] = Caps.from('video/x-raw, format={ RGB, I420 }, width=[ 2, 64 ]').structures;
+  const [{ name, fields }] = Caps.from(
+    'video/x-raw, format={ RGB, I420 }, width=[ 2, 64 ]',
+  ).structures;
   const filter = makeElement('capsfilter', { caps: { name, fields: { ...fields, height: 9 } } });
   expect(String(filter.caps)).toBe(
     'video/x-raw, format=(string){ RGB, I420 }, width=(int)[ 2, 64 ], height=(int)9',
