@@ -32,4 +32,4 @@ echo 'clang-tidy'
 matching cc | tidy -std=c++17 -Inative -isystem node_modules/node-addon-api $node_headers \
   -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS $(system_flags gobject-2.0 libffi)
 # shellcheck disable=SC2046,SC2086
-matching c | tidy -Itest/fixtures $node_headers $(system_flags gio-2.0 gstreamer-base-1.0 libpeas-1.0)
+matching c | tidy -Itest/fixtures $node_headers $(system_flags gio-2.0 gstreamer-base-1.0)

@@ -30,6 +30,7 @@ export interface FoundSymbol {
 export interface Exports {
   readonly functions: string[];
   readonly variables: string[];
+  readonly needs: string[];
 }
 
 export interface LoadedPlugin {

@@ -33,6 +33,10 @@ function absolute(path: string): string {
   return path.startsWith('/') ? path : `${process.cwd()}/${path.replace(/^(\.\/+)+/, '')}`;
 }
 
+export function checkAbsolutePath(value: unknown, subject: string): string {
+  return absolute(checkPath(value, subject));
+}
+
 function namesFor(path: string): string[] {
   if (/\.(so|la)$/.test(path)) return [path];
   const name = basename(path);

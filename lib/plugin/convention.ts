@@ -1,5 +1,8 @@
 // A convention is how one family of plugins expects to be started.
+import { checkArray, checkChoice, checkInteger, checkOptions, checkString } from '../checks';
+import { invalidValue } from '../messages';
 import { HostArgumentKind, RecipeFlag, type Recipe } from '../module/loader';
+import type { GType } from '../type/gtype';
 
 /** A library that has been read but not loaded. */
 export interface Candidate {
@@ -8,11 +11,13 @@ export interface Candidate {
   /** What the library itself exports, without its dependencies. */
   readonly functions: ReadonlySet<string>;
   readonly variables: ReadonlySet<string>;
+  /** The libraries that it is linked to, such as `libgtk-3.so.0`. */
+  readonly needs: readonly string[];
 }
 
 /**
  * An unsigned integer, a string, or a stand-in: `file` is the name under which the plugin is mapped,
- * and `error` a `GError **`. A plugin whose host does not take `file` cannot be reloaded.
+ * and `error` a `GError **`. A plugin that its host opens by any other name cannot be reloaded.
  */
 export type HostArgument = number | string | { readonly is: 'file' | 'error' };
 
@@ -22,7 +27,10 @@ export interface HostCall {
   readonly library: string;
   readonly function: string;
   readonly args: readonly HostArgument[];
-  /** A `GTypeModule` is put to use and becomes the plugin's. NULL is a failure in either case. */
+  /**
+   * A `GTypeModule` is put to use and becomes the plugin's; an `entry` then takes the place of its
+   * `load`. NULL is a failure in either case.
+   */
   readonly returns: 'module' | 'handle';
 }
 
@@ -31,7 +39,9 @@ export interface HostCall {
  * thread may have to load the plugin again.
  */
 export interface Start {
-  /** A plugin that a host has loaded is never unloaded. */
+  /** Libraries to open globally first. */
+  readonly preload?: readonly string[];
+  /** A plugin that has a host is never unloaded. */
   readonly host?: HostCall;
   /** Called with the `GTypeModule`. */
   readonly entry?: string;
@@ -50,7 +60,11 @@ export interface Convention {
   /** Nothing if the library is not of this family. */
   detect(candidate: Candidate): Start | undefined;
   /** Runs on the caller's thread before each load, so it must bear repeating. */
-  prepare?(): void;
+  prepare?(candidate: Candidate): void;
+  /** Lets `loadPluginAsync` do the slow part of `prepare` beforehand, off the caller's thread. */
+  prepareAsync?(candidate: Candidate): Promise<unknown>;
+  /** Types that count as a loaded plugin's own, although another library has registered them. */
+  providedTypes?(path: string): readonly GType[];
 }
 
 /** The file name up to its first dot, without the prefix. */
@@ -60,31 +74,68 @@ export function shortName(path: string, prefix = 'lib'): string {
   return stem.slice(known?.length ?? 0);
 }
 
-function toHostArgument(argument: HostArgument): Recipe['hostArguments'][number] {
-  if (typeof argument === 'number') {
-    return { kind: HostArgumentKind.number, text: '', number: argument };
-  }
-  return typeof argument === 'string'
-    ? { kind: HostArgumentKind.text, text: argument, number: 0 }
-    : { kind: HostArgumentKind[argument.is], text: '', number: 0 };
+const MAX_HOST_ARGUMENTS = 6;
+export const MAX_PRELOADS = 256;
+
+function checkName(value: unknown, subject: string): string {
+  if (value === '') throw invalidValue(subject, 'a name', value);
+  return checkString(value, subject);
 }
 
+function toHostArgument(argument: unknown, subject: string): Recipe['hostArguments'][number] {
+  if (typeof argument === 'number') {
+    const number = checkInteger(argument, subject, 0, 2 ** 32 - 1);
+    return { kind: HostArgumentKind.number, text: '', number };
+  }
+  if (typeof argument === 'string') {
+    return { kind: HostArgumentKind.text, text: checkString(argument, subject), number: 0 };
+  }
+  const is = checkChoice(checkOptions(argument, subject, ['is']).is, subject, ['file', 'error']);
+  return { kind: HostArgumentKind[is], text: '', number: 0 };
+}
+
+function toHostCall(
+  value: unknown,
+  subject: string,
+): Pick<Recipe, 'flags' | 'hostLibrary' | 'hostFunction' | 'hostArguments'> {
+  if (value === undefined)
+    return { flags: 0, hostLibrary: '', hostFunction: '', hostArguments: [] };
+  const host = checkOptions(value, subject, ['library', 'function', 'args', 'returns']);
+  const returns = checkChoice(host.returns, `${subject}.returns`, ['module', 'handle']);
+  return {
+    flags: returns === 'module' ? RecipeFlag.hostGivesModule : 0,
+    hostLibrary: checkName(host.library, `${subject}.library`),
+    hostFunction: checkName(host.function, `${subject}.function`),
+    hostArguments: checkArray(host.args, `${subject}.args`, MAX_HOST_ARGUMENTS).map((argument) =>
+      toHostArgument(argument, `${subject}.args`),
+    ),
+  };
+}
+
+/** Checks `start`, which may come from a user's convention. */
 export function toRecipe(
   convention: string,
-  { host, entry = '', entryReturns, shutdown = '' }: Start,
+  start: Start,
   { isGlobal, preload }: { isGlobal: boolean; preload: readonly string[] },
 ): Recipe {
+  const subject = `The convention '${convention}', detect()`;
+  const keys = ['preload', 'host', 'entry', 'entryReturns', 'shutdown'] as const;
+  const given = checkOptions(start, subject, keys);
+  const host = toHostCall(given.host, `${subject}.host`);
+  const returns = checkChoice(given.entryReturns ?? 'void', `${subject}.entryReturns`, [
+    'void',
+    'boolean',
+  ]);
+  const libraries = checkArray(given.preload ?? [], `${subject}.preload`, MAX_PRELOADS);
   return {
+    ...host,
     convention,
-    entry,
-    shutdown,
+    entry: checkString(given.entry ?? '', `${subject}.entry`),
+    shutdown: checkString(given.shutdown ?? '', `${subject}.shutdown`),
     flags:
+      host.flags |
       (isGlobal ? RecipeFlag.global : 0) |
-      (entryReturns === 'boolean' ? RecipeFlag.entryGivesBoolean : 0) |
-      (host?.returns === 'module' ? RecipeFlag.hostGivesModule : 0),
-    preload,
-    hostLibrary: host?.library ?? '',
-    hostFunction: host?.function ?? '',
-    hostArguments: host?.args.map(toHostArgument) ?? [],
+      (returns === 'boolean' ? RecipeFlag.entryGivesBoolean : 0),
+    preload: [...libraries.map((name) => checkName(name, `${subject}.preload`)), ...preload],
   };
 }

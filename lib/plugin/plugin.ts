@@ -4,16 +4,24 @@ import { invalidState, suggest } from '../messages';
 import { moduleOfPlugin, type GModule } from '../module/gmodule';
 import { loader, OpenFlag, type Exports, type LoadedPlugin, type Opening } from '../module/loader';
 import { declaredTypes, type DeclaredType } from '../module/own-types';
-import type { LibraryPath } from '../module/resolve';
 import { disposeResource, promised } from '../native';
-import type { GType, TypeNamed } from '../type/gtype';
-import { shortName } from './convention';
+import type { InstanceOf } from '../object/typing';
+import type { GType, TypeNamed, TypeRef } from '../type/gtype';
+import { shortName, type Convention } from './convention';
 import { conventions } from './conventions';
-import { checkRequest, prepareRecipe, type PluginOptions, type Request } from './request';
+import { createExtension, providesExtension } from './extension';
+import type { PluginMetadata } from './plugin-file';
+import { detect, prepareRecipe, type Request } from './request';
 import type { GTypeModule } from './type-module';
 
 export type UnloadResult =
   { readonly unloaded: true } | { readonly unloaded: false; readonly reason: string };
+
+/** What a plugin's `.plugin` file adds to its library. */
+export interface Origin {
+  readonly metadata: PluginMetadata;
+  readonly dependencies: readonly Plugin[];
+}
 
 const internal = Symbol('internal');
 
@@ -21,22 +29,29 @@ const internal = Symbol('internal');
 export class Plugin implements Disposable {
   /** The real path. */
   readonly path: string;
-  /** The file's name, without `lib` and the suffix. */
+  /** The `Module` of its `.plugin` file, or the file's name without `lib` and the suffix. */
   readonly name: string;
   readonly convention: string;
   readonly module: GModule;
   readonly typeModule: GTypeModule;
+  /** Null unless it was loaded through a `.plugin` file. */
+  readonly metadata: PluginMetadata | null;
+  /** The plugins that its `.plugin` file depends on. They were loaded before it. */
+  readonly dependencies: readonly Plugin[];
+  readonly #convention: Convention | undefined;
   readonly #request: Request;
   readonly #opening: Opening;
   #typesAtUnload: DeclaredType[] | undefined;
 
   /** Use `loadPlugin`. */
-  constructor(token: typeof internal, request: Request, loaded: LoadedPlugin) {
+  constructor(token: typeof internal, request: Request, loaded: LoadedPlugin, origin?: Origin) {
     if (token !== internal) throw invalidState('Get a Plugin from loadPlugin.');
     this.path = request.path;
     this.convention = loaded.convention;
-    const convention = conventions.find(({ name }) => name === loaded.convention);
-    this.name = shortName(request.path, convention?.filePrefix);
+    this.#convention = conventions.find(({ name }) => name === loaded.convention);
+    this.name = origin?.metadata.module ?? shortName(request.path, this.#convention?.filePrefix);
+    this.metadata = origin?.metadata ?? null;
+    this.dependencies = Object.freeze([...(origin?.dependencies ?? [])]);
     this.module = moduleOfPlugin(request.path, loaded.opening);
     this.typeModule = loaded.typeModule as GTypeModule;
     this.#request = request;
@@ -44,7 +59,16 @@ export class Plugin implements Disposable {
   }
 
   #declaredTypes(): DeclaredType[] {
-    return this.#typesAtUnload ?? declaredTypes(this.#opening);
+    if (this.#typesAtUnload) return this.#typesAtUnload;
+    const declared = declaredTypes(this.#opening);
+    const provided = this.#convention?.providedTypes?.(this.path) ?? [];
+    const own = declared.filter(({ isOwn }) => isOwn);
+    const further = [...new Set(provided)].filter((it) => !own.some(({ type }) => type === it));
+    return [
+      ...own,
+      ...further.map((type) => ({ declaredName: type.name, type, isOwn: true })),
+      ...declared.filter(({ isOwn }) => !isOwn),
+    ];
   }
 
   /** What the plugin has registered so far, in order. Its dependencies' types are not its own. */
@@ -67,6 +91,19 @@ export class Plugin implements Disposable {
     throw new HostError('ERR_TYPE_NOT_FOUND', `${this.path} has no type '${name}'.${hint}`);
   }
 
+  /** Whether `createExtension` can make one for this interface or base class. */
+  providesExtension(type: TypeRef): boolean {
+    return providesExtension(this, type);
+  }
+
+  /** A new object of the plugin's implementation of an interface or base class. */
+  createExtension<Value = unknown>(
+    type: GType<Value> | string,
+    properties?: Record<string, unknown>,
+  ): InstanceOf<Value> {
+    return createExtension(this, type, properties) as InstanceOf<Value>;
+  }
+
   /** Gives up this caller's use and closes `module`. A type that is needed later loads it again. */
   unload(): UnloadResult {
     this.#typesAtUnload = this.#declaredTypes();
@@ -79,8 +116,10 @@ export class Plugin implements Disposable {
   /** Loads what is in the file now. This `Plugin`, its types and their objects stay as they are. */
   reload(): Plugin {
     const request = this.#request;
-    const recipe = prepareRecipe(request, loader.exports(request.path));
-    return toPlugin(request, loader.load(request.path, recipe, request.flags | OpenFlag.refresh));
+    const recipe = prepareRecipe(request, detect(request, loader.exports(request.path)));
+    const loaded = loader.load(request.path, recipe, request.flags | OpenFlag.refresh);
+    const { metadata, dependencies } = this;
+    return toPlugin(request, loaded, metadata ? { metadata, dependencies } : undefined);
   }
 
   [Symbol.dispose](): void {
@@ -88,9 +127,9 @@ export class Plugin implements Disposable {
   }
 }
 
-function toPlugin(request: Request, loaded: LoadedPlugin): Plugin {
+function toPlugin(request: Request, loaded: LoadedPlugin, origin?: Origin): Plugin {
   if (request.entry === undefined || request.entry === loaded.entry) {
-    return new Plugin(internal, request, loaded);
+    return new Plugin(internal, request, loaded, origin);
   }
   disposeResource(loaded.opening);
   throw new HostError(
@@ -100,27 +139,23 @@ function toPlugin(request: Request, loaded: LoadedPlugin): Plugin {
   );
 }
 
-/** Loads a plugin. The same file, by any path or link, from any thread, is initialised once. */
-export function loadPlugin(path: LibraryPath, options?: PluginOptions): Plugin {
-  const request = checkRequest(path, options, 'loadPlugin');
+export function loadLibrary(request: Request, origin?: Origin): Plugin {
+  const { path, flags } = request;
   // A plugin that is running needs no file, which a build may be rewriting just now.
-  const recipe = loader.isRunning(request.path)
+  const recipe = loader.isRunning(path)
     ? null
-    : prepareRecipe(request, loader.exports(request.path));
-  return toPlugin(request, loader.load(request.path, recipe, request.flags));
+    : prepareRecipe(request, detect(request, loader.exports(path)));
+  return toPlugin(request, loader.load(path, recipe, flags), origin);
 }
 
-/** As `loadPlugin`, but another thread reads the file, runs the plugin's code and does any waiting. */
-export async function loadPluginAsync(path: LibraryPath, options?: PluginOptions): Promise<Plugin> {
-  const request = checkRequest(path, options, 'loadPluginAsync');
-  const recipe = loader.isRunning(request.path)
-    ? null
-    : prepareRecipe(
-        request,
-        await promised<Exports>((settle) => loader.exports(request.path, settle)),
-      );
-  const loaded = await promised<LoadedPlugin>((settle) =>
-    loader.load(request.path, recipe, request.flags, settle),
-  );
-  return toPlugin(request, loaded);
+export async function loadLibraryAsync(request: Request, origin?: Origin): Promise<Plugin> {
+  const { path, flags } = request;
+  let recipe = null;
+  if (!loader.isRunning(path)) {
+    const found = detect(request, await promised<Exports>((it) => loader.exports(path, it)));
+    await found.convention.prepareAsync?.(found.candidate);
+    recipe = prepareRecipe(request, found);
+  }
+  const loaded = await promised<LoadedPlugin>((it) => loader.load(path, recipe, flags, it));
+  return toPlugin(request, loaded, origin);
 }

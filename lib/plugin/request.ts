@@ -4,8 +4,9 @@ import { HostError } from '../errors';
 import { invalidValue, suggest } from '../messages';
 import { openFlags, type ConflictPolicy } from '../module/gmodule';
 import { OpenFlag, type Exports, type Recipe } from '../module/loader';
-import { resolveLibrary, type LibraryPath } from '../module/resolve';
-import { toRecipe, type Candidate } from './convention';
+import { checkAbsolutePath, resolveLibrary, type LibraryPath } from '../module/resolve';
+import { pluginFilesAt } from './catalog';
+import { MAX_PRELOADS, toRecipe, type Candidate, type Convention, type Start } from './convention';
 import { conventions } from './conventions';
 import { generic } from './conventions/generic';
 
@@ -18,16 +19,21 @@ export interface PluginOptions {
   readonly global?: boolean;
   /** Libraries to open globally first, for a plugin that expects its application's symbols. */
   readonly preload?: readonly LibraryPath[];
+  /** Further folders in which to look for the plugins that a `.plugin` file depends on. */
+  readonly searchPath?: readonly LibraryPath[];
 }
 
-export interface Request {
-  readonly path: string;
+export interface Settings {
   readonly flags: number;
   readonly entry: string | undefined;
   readonly preload: readonly string[];
+  readonly searchPath: readonly string[];
 }
 
-const MAX_PRELOADS = 256;
+export interface Request extends Settings {
+  readonly path: string;
+}
+
 const MAX_CANDIDATES_SHOWN = 12;
 
 function resolvePreload(name: unknown, subject: string): string {
@@ -37,8 +43,9 @@ function resolvePreload(name: unknown, subject: string): string {
   return found;
 }
 
-export function checkRequest(path: unknown, options: unknown, subject: string): Request {
-  const given = checkOptions(options, subject, ['entry', 'onConflict', 'global', 'preload']);
+export function checkSettings(options: unknown, subject: string): Settings {
+  const keys = ['entry', 'onConflict', 'global', 'preload', 'searchPath'] as const;
+  const given = checkOptions(options, subject, keys);
   const flags = openFlags(given, subject);
   const entry =
     given.entry === undefined ? undefined : checkString(given.entry, `${subject}, entry`);
@@ -46,9 +53,24 @@ export function checkRequest(path: unknown, options: unknown, subject: string): 
   const preload = checkArray(given.preload ?? [], `${subject}, preload`, MAX_PRELOADS).map((name) =>
     resolvePreload(name, `${subject}, preload`),
   );
+  const searchPath = checkArray(given.searchPath ?? [], `${subject}, searchPath`).map((folder) =>
+    checkAbsolutePath(folder, `${subject}, searchPath`),
+  );
+  return { flags, entry, preload, searchPath };
+}
+
+export function toRequest(path: unknown, settings: Settings, subject: string): Request {
   const { file, notFound } = resolveLibrary(path, subject);
   if (file === undefined) throw notFound();
-  return { path: file, flags, entry, preload };
+  return { ...settings, path: file };
+}
+
+/** For a load that happens elsewhere. `path` may also come out as a `.plugin` file or its folder. */
+export function checkRequest(path: unknown, options: unknown, subject: string): Request {
+  const settings = checkSettings(options, subject);
+  const absolute = checkAbsolutePath(path, subject);
+  const isDescribed = pluginFilesAt(absolute).length > 0;
+  return isDescribed ? { ...settings, path: absolute } : toRequest(path, settings, subject);
 }
 
 function listCandidates({ functions }: Candidate): string {
@@ -60,25 +82,31 @@ function listCandidates({ functions }: Candidate): string {
   return `It exports: ${shown}${rest > 0 ? ` and ${rest} more` : ''}.`;
 }
 
-/** Finds the plugin's convention and lets that prepare the process. */
-export function prepareRecipe(request: Request, { functions, variables }: Exports): Recipe {
-  const { path, entry, preload, flags } = request;
-  const candidate = { path, functions: new Set(functions), variables: new Set(variables) };
-  const settings = { isGlobal: (flags & OpenFlag.global) !== 0, preload };
+export interface Detection {
+  readonly candidate: Candidate;
+  readonly convention: Convention;
+  readonly start: Start;
+}
+
+export function detect({ path, entry }: Request, exports: Exports): Detection {
+  const candidate = Object.freeze({
+    path,
+    functions: new Set(exports.functions),
+    variables: new Set(exports.variables),
+    needs: [...exports.needs],
+  });
   if (entry !== undefined) {
-    if (candidate.functions.has(entry)) return toRecipe(generic.name, { entry }, settings);
+    if (candidate.functions.has(entry)) return { candidate, convention: generic, start: { entry } };
     throw new HostError(
       'ERR_PLUGIN_ENTRY',
       `${path} does not export the function '${entry}' that the entry option names.` +
-        `${suggest(entry, functions)} ${listCandidates(candidate)}`,
+        `${suggest(entry, exports.functions)} ${listCandidates(candidate)}`,
     );
   }
 
   for (const convention of conventions) {
     const start = convention.detect(candidate);
-    if (start === undefined) continue;
-    convention.prepare?.();
-    return toRecipe(convention.name, start, settings);
+    if (start) return { candidate, convention, start };
   }
   const known = conventions.flatMap(({ entryPoints }) => entryPoints).join(', ');
   throw new HostError(
@@ -86,4 +114,12 @@ export function prepareRecipe(request: Request, { functions, variables }: Export
     `${path} has no known entry point (${known}). ${listCandidates(candidate)} Name the function ` +
       'that takes the GTypeModule in the entry option, or open a plain library with GModule.open.',
   );
+}
+
+/** Lets the convention prepare the process. */
+export function prepareRecipe({ flags, preload }: Request, found: Detection): Recipe {
+  const isGlobal = (flags & OpenFlag.global) !== 0;
+  const recipe = toRecipe(found.convention.name, found.start, { isGlobal, preload });
+  found.convention.prepare?.(found.candidate);
+  return recipe;
 }

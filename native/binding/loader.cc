@@ -134,7 +134,7 @@ Napi::Value types(const Call& call) {
   return list;
 }
 
-// exports(path, settle?): { functions, variables }. None of the file's code runs.
+// exports(path, settle?): { functions, variables, needs }. None of the file's code runs.
 Napi::Value exportsOf(const Call& call) {
   return runOrStart(call, call[1], [path = nameFromJs(call[0])]() -> Outcome {
     const core::LibraryFile file(path);
@@ -142,14 +142,18 @@ Napi::Value exportsOf(const Call& call) {
     for (const platform::ElfSymbol& symbol : file.elf.symbols) {
       if (symbol.isDefined) symbols.emplace_back(symbol.name, symbol.isFunction);
     }
-    return [symbols = std::move(symbols)](Realm& realm) {
+    std::vector<std::string> needs(file.elf.needed.begin(), file.elf.needed.end());
+    return [symbols = std::move(symbols), needs = std::move(needs)](Realm& realm) {
       Napi::Array functions = Napi::Array::New(realm.env);
       Napi::Array variables = Napi::Array::New(realm.env);
       for (const auto& [name, isFunction] : symbols) {
         Napi::Array& list = isFunction ? functions : variables;
         list.Set(list.Length(), name);
       }
+      Napi::Array libraries = Napi::Array::New(realm.env);
+      for (const std::string& name : needs) libraries.Set(libraries.Length(), name);
       Napi::Object result = Napi::Object::New(realm.env);
+      result.Set("needs", libraries);
       result.Set("functions", functions);
       result.Set("variables", variables);
       return result;

@@ -8,19 +8,35 @@ namespace core {
 namespace {
 
 template <class Visit>
-void forEachDynamicType(GType type, const Visit& visit) {
-  if (GTypePlugin* plugin = g_type_get_plugin(type)) visit(type, plugin);
+void forEachType(GType type, const Visit& visit) {
+  visit(type);
   guint count = 0;
   const Owned<GType> children(g_type_children(type, &count));
-  for (guint index = 0; index < count; index++) forEachDynamicType(children.get()[index], visit);
+  for (guint index = 0; index < count; index++) forEachType(children.get()[index], visit);
+}
+
+template <class Visit>
+void forEachType(const Visit& visit) {
+  for (GType root = G_TYPE_INTERFACE; root < g_type_fundamental_next();
+       root += G_TYPE_MAKE_FUNDAMENTAL(1)) {
+    if (g_type_name(root) != nullptr) forEachType(root, visit);
+  }
 }
 
 template <class Visit>
 void forEachDynamicType(const Visit& visit) {
-  for (GType root = G_TYPE_INTERFACE; root < g_type_fundamental_next();
-       root += G_TYPE_MAKE_FUNDAMENTAL(1)) {
-    if (g_type_name(root) != nullptr) forEachDynamicType(root, visit);
-  }
+  forEachType([&](GType type) {
+    if (GTypePlugin* plugin = g_type_get_plugin(type)) visit(type, plugin);
+  });
+}
+
+// What a library registered before we came to it, as far as GLib still uses its text as the name.
+void adoptEarlierStaticTypes(Image& owner) {
+  forEachType([&](GType type) {
+    if (!owner.object.contains(g_type_name(type))) return;
+    const StateLock lock = lockState();
+    adoptType(owner, type);
+  });
 }
 
 void adoptTypesOf(GTypeModule* module, Image& owner) {
@@ -54,7 +70,7 @@ void Plugin::start(const LibraryFile& file) {
   options.file = &file;
   options.lineage = lineage_;
   options.mustCopy = &first_ != this;
-  options.mayCopy = !recipe_.isHosted() || passesMappedName(recipe_);
+  options.mayCopy = !recipe_.isHosted() || !recipe_.entry.empty() || passesMappedName(recipe_);
   Library& library = Library::open(file.path, options);
 
   StateLock lock = lockState();
@@ -67,6 +83,7 @@ void Plugin::start(const LibraryFile& file) {
     library.endLoad();
     claimsOf(module_).loading = nullptr;
   });
+  if (library.image().isForeign) adoptEarlierStaticTypes(library.image());
   if (!adoptForeignModule()) runEntry();
   adoptUnseenTypes();
 }
@@ -87,16 +104,27 @@ void Plugin::runEntry() {
     library_->image().entryPoints = {entry, shutdown};
   }
 
+  // The types that are registered with the host's module meanwhile are the plugin's.
+  GTypeModule* lent = nullptr;
+  const ScopeExit endLoan([&] {
+    const StateLock lock = lockState();
+    if (lent != nullptr) claimsOf(lent).loading = nullptr;
+  });
   if (recipe_.isHosted()) {
     void* result = callHost(recipe_, path_, library_->image().object.name);
-    const bool isModule = recipe_.has(kRecipeHostGivesModule);
-    if (isModule && !g_type_module_use(G_TYPE_MODULE(result))) {
+    if (recipe_.has(kRecipeHostGivesModule)) lent = G_TYPE_MODULE(result);
+    StateLock lock = lockState();
+    if (lent != nullptr) claimsOf(lent).loading = &library_->image();
+    lock.unlock();
+    if (lent != nullptr && entry != nullptr) {
+      lent->use_count++;  // so that GLib never has the host load the plugin a second time
+    } else if (lent != nullptr && !g_type_module_use(lent)) {
       throw Failure("ERR_PLUGIN_INIT", recipe_.hostLibrary + " could not load " + path_ + ".");
     }
-    const StateLock lock = lockState();
-    library_->image().makeResident(recipe_.hostLibrary + " has loaded it");
+    lock.lock();
+    library_->image().makeResident(recipe_.hostLibrary + " holds on to it");
     hostObject_ = result;
-    if (isModule) hostModule_ = G_TYPE_MODULE(result);
+    hostModule_ = lent;
   }
   if (entry == nullptr) return;
 

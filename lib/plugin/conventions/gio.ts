@@ -1,5 +1,5 @@
-import { GModule } from '../../module/gmodule';
 import { shortName, type Convention } from '../convention';
+import { hostFunction } from './host-library';
 
 const filePrefix = 'libgio';
 let isPrepared = false;
@@ -24,13 +24,8 @@ export const gio: Convention = {
   // extensions does that, for whichever points this version has, and loads no module.
   prepare() {
     if (isPrepared) return;
-    const library = GModule.open('libgio-2.0.so.0');
-    library.makeResident();
     const returns = { type: 'GObject', transfer: 'full' } as const;
-    const makeBackend = library.func('g_memory_settings_backend_new', { returns });
-    makeBackend().release();
-    makeBackend[Symbol.dispose]();
-    library.close();
+    hostFunction('libgio-2.0.so.0', 'g_memory_settings_backend_new', { returns })().release();
     isPrepared = true;
   },
 };

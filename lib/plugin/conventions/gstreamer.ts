@@ -1,6 +1,11 @@
+import type { NativeFunction, Signature } from '../../call/function';
 import { HostError } from '../../errors';
+import type { GObject } from '../../object/gobject';
+import type { GType } from '../../type/gtype';
+import { readField } from '../../value/field';
+import { realPathOf } from '../catalog';
 import { shortName, type Convention } from '../convention';
-import { hostLibrary } from './host-library';
+import { hostFunction } from './host-library';
 
 const library = 'libgstreamer-1.0.so.0';
 const filePrefix = 'libgst';
@@ -13,6 +18,48 @@ const initCheck = {
   returns: 'gboolean',
   throws: true,
 } as const;
+
+const textOfPlugin = { params: ['GObject'], returns: 'gchararray' } as const;
+const found = { type: 'GObject', transfer: 'full', nullable: true } as const;
+
+function gst<const S extends Signature>(name: string, signature: S): NativeFunction<S> {
+  return hostFunction(library, name, signature);
+}
+
+const registry = (): GObject => gst('gst_registry_get', { returns: 'GObject' })();
+
+/** The plugin that GStreamer has loaded under this file's name, which is all that it goes by. */
+function loadedNamesake(path: string): GObject | undefined {
+  const lookUp = gst('gst_registry_lookup', { params: ['GObject', 'gchararray'], returns: found });
+  const isLoaded = gst('gst_plugin_is_loaded', { params: ['GObject'], returns: 'gboolean' });
+  const plugin = lookUp(registry(), path);
+  return plugin && isLoaded(plugin) ? plugin : undefined;
+}
+
+function fileOf(plugin: GObject): string {
+  return realPathOf(gst('gst_plugin_get_filename', textOfPlugin)(plugin));
+}
+
+function elementTypesOf(plugin: GObject): GType[] {
+  const list = gst('gst_registry_get_feature_list_by_plugin', {
+    params: ['GObject', 'gchararray'],
+    returns: { type: 'gpointer', nullable: true },
+  })(registry(), gst('gst_plugin_get_name', textOfPlugin)(plugin));
+  if (list === null) return [];
+  const typeOf = gst('gst_element_factory_get_element_type', {
+    params: ['GObject'],
+    returns: { type: 'GType', nullable: true },
+  });
+  const features = [];
+  // A GList is its data and then the next link.
+  for (let link = list as typeof list | null; link; link = readField(link, 8, 'gpointer')) {
+    features.unshift(readField(link, 0, 'GObject')!);
+  }
+  gst('gst_plugin_feature_list_free', { params: ['gpointer'] })(list);
+  return features.flatMap((it) =>
+    it.gtype.name === 'GstElementFactory' ? (typeOf(it) ?? []) : [],
+  );
+}
 
 export const gstreamer: Convention = {
   name: 'gstreamer',
@@ -38,8 +85,23 @@ export const gstreamer: Convention = {
     return undefined;
   },
 
-  prepare() {
-    using init = hostLibrary(library).func('gst_init_check', initCheck);
-    init(null, null);
+  // The first gst_init on a machine reads every plugin that is installed.
+  prepareAsync: () => gst('gst_init_check', initCheck).async(null, null),
+
+  prepare({ path }) {
+    gst('gst_init_check', initCheck)(null, null);
+    const namesake = loadedNamesake(path);
+    if (namesake === undefined || fileOf(namesake) === path) return;
+    throw new HostError(
+      'ERR_PLUGIN_INIT',
+      `${path} cannot be loaded: GStreamer allows one plugin for each file name, and has loaded ` +
+        `${fileOf(namesake)}. Load yours before anything uses that one, or give it another name.`,
+    );
+  },
+
+  // The elements of a plugin such as `app` are in a library that it needs.
+  providedTypes(path) {
+    const plugin = loadedNamesake(path);
+    return plugin ? elementTypesOf(plugin) : [];
   },
 };

@@ -1,14 +1,37 @@
+// The library of a family's own host, which is opened only when a plugin of that family is.
+import type { NativeFunction, Signature } from '../../call/function';
 import { GModule } from '../../module/gmodule';
+import type { Candidate, HostCall, Start } from '../convention';
 
-const opened = new Map<string, GModule>();
+const functions = new Map<string, unknown>();
 
-/** A family's own library, opened on first use and for good. */
-export function hostLibrary(name: string): GModule {
-  let library = opened.get(name);
-  if (library === undefined) {
-    library = GModule.open(name);
-    library.makeResident();
-    opened.set(name, library);
+/** Bound on first use, with the signature of that use, and kept with its library for good. */
+export function hostFunction<const S extends Signature>(
+  library: string | null,
+  name: string,
+  signature: S,
+): NativeFunction<S> {
+  if (!functions.has(name)) {
+    using module = library === null ? GModule.self() : GModule.open(library);
+    module.makeResident();
+    functions.set(name, module.func(name, signature));
   }
-  return library;
+  return functions.get(name) as NativeFunction<S>;
+}
+
+/**
+ * Has the host make the `GTypeModule` that an entry point expects. `usual` is the host's library,
+ * for a plugin that is not linked to some version of it and so counts on its application.
+ */
+export function withHostModule(
+  { needs }: Candidate,
+  usual: string,
+  call: Pick<HostCall, 'function' | 'args'>,
+): Start {
+  const unversioned = (name: string): string => name.replace(/-[\d.]+\.so.*/, '');
+  const linked = needs.find((name) => unversioned(name) === unversioned(usual));
+  return {
+    preload: linked === undefined ? [usual] : [],
+    host: { library: linked ?? usual, ...call, returns: 'module' },
+  };
 }

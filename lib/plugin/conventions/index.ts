@@ -1,7 +1,39 @@
+import { checkArray, checkFunction, checkRecord, checkString } from '../../checks';
+import { invalidState, invalidValue } from '../../messages';
 import type { Convention } from '../convention';
+import { desktop } from './desktop';
+import { gegl } from './gegl';
 import { generic, gmodule } from './generic';
 import { gio } from './gio';
 import { gstreamer } from './gstreamer';
 
 /** In the order of detection. Any plugin may have `g_module_check_init`, so that comes last. */
-export const conventions: Convention[] = [gio, gstreamer, generic, gmodule];
+export const conventions: Convention[] = [gio, gstreamer, gegl, ...desktop, generic, gmodule];
+
+/** Teaches this thread another family of plugins. The latest convention is asked first. */
+export function registerConvention(convention: Convention): Disposable {
+  const subject = 'registerConvention';
+  const given = checkRecord(convention, subject);
+  const name = checkString(given.name, `${subject}, name`);
+  if (name === '') throw invalidValue(`${subject}, name`, 'a name', name);
+  for (const entry of checkArray(given.entryPoints, `${subject}, entryPoints`)) {
+    checkString(entry, `${subject}, entryPoints`);
+  }
+  checkString(given.filePrefix ?? '', `${subject}, filePrefix`);
+  checkFunction(given.detect, `${subject}, detect`);
+  for (const key of ['prepare', 'prepareAsync', 'providedTypes']) {
+    if (given[key] !== undefined) checkFunction(given[key], `${subject}, ${key}`);
+  }
+  if (conventions.some((it) => it.name === name)) {
+    throw invalidState(`${subject}: there is a convention '${name}' already. Choose another name.`);
+  }
+
+  conventions.unshift(convention);
+  let isRegistered = true;
+  return {
+    [Symbol.dispose](): void {
+      if (isRegistered) conventions.splice(conventions.indexOf(convention), 1);
+      isRegistered = false;
+    },
+  };
+}

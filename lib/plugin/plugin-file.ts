@@ -1,0 +1,91 @@
+// The `.plugin` file by which libpeas describes a plugin.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { HostError } from '../errors';
+import { show } from '../messages';
+import { KeyFile } from './key-file';
+
+type Keys = Readonly<Record<string, string>>;
+
+/** What a `.plugin` file says, untranslated. */
+export interface PluginMetadata {
+  readonly file: string;
+  readonly module: string;
+  /** The module's name if there is no `Name`. */
+  readonly name: string;
+  readonly description: string | null;
+  readonly version: string | null;
+  readonly authors: readonly string[];
+  /** The modules that must be loaded first. */
+  readonly depends: readonly string[];
+  /** Every key of the `[Plugin]` group, such as `Website` and `X-Category`. */
+  readonly keys: Keys;
+  /** By locale: `Name[de]` is `translations.de.Name`. */
+  readonly translations: Readonly<Record<string, Keys>>;
+}
+
+export interface PluginFile {
+  readonly metadata: PluginMetadata;
+  /** The library, or why it cannot be loaded. */
+  readonly library: string | HostError;
+  /** For a message about a dependency: the file and the line. */
+  readonly dependsAt: string;
+}
+
+export const PLUGIN_GROUP = 'Plugin';
+export const isPluginFile = (path: string): boolean => path.endsWith('.plugin');
+
+/** The names that libpeas and its users give to a module's library. */
+export function librariesOf(file: string, module: string): string[] {
+  return [`lib${module}.so`, `${module}.so`, `lib${module}.la`].map(
+    (it) => `${dirname(file)}/${it}`,
+  );
+}
+
+function findLibrary(source: KeyFile, metadata: PluginMetadata): string | HostError {
+  const { Loader: loader = 'C', Embedded: embedded } = metadata.keys;
+  if (!['c', ''].includes(loader.toLowerCase())) {
+    const problem = `the plugin is written for the loader ${show(loader)}. Only C plugins can be loaded.`;
+    return source.fault('Loader', problem);
+  }
+  if (embedded !== undefined) {
+    return source.fault('Embedded', 'the plugin is part of its application, and has no library.');
+  }
+  const names = librariesOf(metadata.file, metadata.module);
+  const found = names.find((name) => existsSync(name));
+  if (found !== undefined) return found;
+  const problem = `the module has no library. Tried: ${names.join(', ')}. Build it, or correct Module.`;
+  return new HostError('ERR_PLUGIN_NOT_FOUND', source.fault('Module', problem).message);
+}
+
+export function readPluginFile(file: string): PluginFile {
+  using source = new KeyFile(file, PLUGIN_GROUP);
+  const byLocale = new Map<string, [string, string][]>([['', []]]);
+  for (const key of source.keys()) {
+    const [, name = key, locale = ''] = /^(.+)\[(.+)\]$/.exec(key) ?? [];
+    if (!byLocale.has(locale)) byLocale.set(locale, []);
+    byLocale.get(locale)!.push([name, source.string(key)]);
+  }
+  const { '': keys = {}, ...translations } = Object.fromEntries(
+    [...byLocale].map(([locale, entries]) => [locale, Object.freeze(Object.fromEntries(entries))]),
+  );
+  const module = keys.Module ?? '';
+  if (module === '' || module.includes('/')) {
+    throw source.fault('Module', 'Module must name the library, as Module=spell does libspell.so.');
+  }
+  const list = (key: string): readonly string[] =>
+    Object.freeze(Object.hasOwn(keys, key) ? source.list(key) : []);
+  const metadata = Object.freeze({
+    file,
+    module,
+    name: keys.Name ?? module,
+    description: keys.Description ?? null,
+    version: keys.Version ?? null,
+    authors: list('Authors'),
+    depends: list('Depends'),
+    keys,
+    translations: Object.freeze(translations),
+  });
+  const dependsAt = source.fault('Depends', '').message;
+  return { metadata, library: findLibrary(source, metadata), dependsAt };
+}

@@ -1,0 +1,216 @@
+const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const { inChild, runScript } = require('../support/child');
+const { fixture, root } = require('../support/fixtures');
+const { system, debian, unpacked, folderWith, numbered, familyLibrary } = require('./support');
+
+const gtk = `${system}/gtk-3.0/3.0.0`;
+const gegl = `${unpacked}/gegl-0.4`;
+const vips = fs.readdirSync(system).find((name) => name.startsWith('vips-modules-'));
+const evolution = `${debian}/usr/lib/evolution-data-server`;
+
+// Debian's own binaries: the convention, the file and one of its types.
+const binaries = [
+  ['gio', `${system}/gio/modules/libgiognutls.so`, 'GTlsBackendGnutls'],
+  ['peas', `${unpacked}/peas-demo/plugins/secondtime`, 'PeasDemoSecondTime'],
+  ['gstreamer', `${system}/gstreamer-1.0/libgstvolume.so`, 'GstVolume'],
+  ['gtk', `${gtk}/immodules/im-cedilla.so`, 'GtkIMContextCedillaTranslit'],
+  ['gtk', `${gtk}/printbackends/libprintbackend-file.so`, 'GtkPrintBackendFile'],
+  ['nautilus', `${unpacked}/nautilus/extensions-4/libterminal-nautilus.so`, 'TerminalNautilus'],
+  ['caja', `${unpacked}/caja/extensions-2.0/libcaja-image-converter.so`, 'CajaImageConverter'],
+  ['thunar', `${unpacked}/thunarx-3/thunar-archive-plugin.so`, 'TapProvider'],
+  ['tumbler', `${unpacked}/tumbler-1/plugins/tumbler-pixbuf-thumbnailer.so`, 'PixbufThumbnailer'],
+  ['evolution', `${evolution}/registry-modules/module-cache-reaper.so`, 'ECacheReaper'],
+  ['gegl', `${gegl}/gegl-core.so`, 'GeglOpcrop_c'],
+  ['gmodule', `${system}/${vips}/vips-jxl.so`, 'VipsForeignLoadJxlFile'],
+];
+
+function options(env = {}) {
+  const home = folderWith();
+  const folders = { XDG_DATA_HOME: home, GEGL_SWAP: home, GEGL_PATH: home };
+  return { env: { LD_LIBRARY_PATH: unpacked, ...folders, ...env } };
+}
+
+/** It also sets up every class, which is where a host that is not ready shows. */
+async function describeAll(host, { rows, method = 'loadPlugin' }) {
+  const described = [];
+  for (const [, path, name] of rows) {
+    const plugin = await host[method](path);
+    for (const type of plugin.types) void type.properties;
+    described.push([plugin.convention, path, plugin.types.find((it) => it.name === name)?.name]);
+  }
+  return described;
+}
+
+test.each(binaries)('a %s plugin loads with no options and no warning: %s', async (...row) => {
+  const rows = [row.slice(0, 3)];
+  expect(await inChild(describeAll, { rows }, options())).toEqual(rows);
+});
+
+test.each([
+  ['loadPlugin', binaries],
+  ['loadPluginAsync', binaries.toReversed()],
+])('all families share one process, through %s', async (method, rows) => {
+  expect(await inChild(describeAll, { rows, method }, options())).toEqual(rows);
+});
+
+test('no host library is linked to, or opened before it is needed', async () => {
+  const addon = `${root}/build/Release/gobject_host.node`;
+  const needed = execFileSync('readelf', ['-d', addon], { encoding: 'utf8' });
+  expect(needed).toMatch(/libgobject-2/);
+  expect(needed).not.toMatch(/libgio|libgst|libpeas|libthunarx|libgegl/);
+
+  const mapped = await inChild((host, file) => {
+    const hosts = () => [
+      ...new Set(
+        require('node:fs')
+          .readFileSync('/proc/self/maps', 'utf8')
+          .match(/lib(gio|gstreamer|peas|thunarx|gegl)-/g),
+      ),
+    ];
+    const { makeElement } = require('gobject-host/gstreamer');
+    host.loadPlugin(file);
+    const before = hosts();
+    makeElement('fakesink');
+    return [before, hosts()];
+  }, fixture('counter'));
+  expect(mapped).toEqual([[], ['libgstreamer-']]);
+});
+
+test("a GIO module's extension is registered at its extension point", async () => {
+  const type = await inChild((host, file) => {
+    const { module } = host.loadPlugin(file);
+    const func = (name, params, returns) =>
+      module.func(`g_io_extension_${name}`, { params, returns });
+    const point = func('point_lookup', ['gchararray'], 'gpointer')('gio-tls-backend');
+    const byName = func('point_get_extension_by_name', ['gpointer', 'gchararray'], 'gpointer');
+    return func('get_type', ['gpointer'], 'GType')(byName(point, 'gnutls')).name;
+  }, binaries[0][1]);
+  expect(type).toBe('GTlsBackendGnutls');
+});
+
+test('an operation that gegl_init has registered is adopted', async () => {
+  const folder = folderWith({ 'core.so': fs.readFileSync(`${gegl}/gegl-core.so`) });
+  const rows = [['gegl', `${folder}/core.so`, 'GeglOpcrop_c']];
+  expect(await inChild(describeAll, { rows }, options({ GEGL_PATH: folder }))).toEqual(rows);
+});
+
+test("GTK's Wayland module, which would crash without a display, is refused", async () => {
+  const error = await inChild(
+    (host, file, { thrown }) => thrown(() => host.loadPlugin(file)),
+    `${gtk}/immodules/im-wayland.so`,
+  );
+  expect(error).toMatchObject({
+    code: 'ERR_PLUGIN_INIT',
+    message: expect.stringMatching(/needs a Wayland display/),
+  });
+});
+
+test('an extension of any family is created by its interface', async () => {
+  const made = await inChild(
+    (host, file) => {
+      const plugin = host.loadPlugin(file);
+      return [
+        plugin.createExtension('ThunarxMenuProvider').gtype.name,
+        plugin.providesExtension('ThunarxMenuProvider'),
+        plugin.providesExtension('ThunarxRenamerProvider'),
+      ];
+    },
+    `${unpacked}/thunarx-3/thunar-archive-plugin.so`,
+    options(),
+  );
+  expect(made).toEqual(['TapProvider', true, false]);
+});
+
+test('a Vala module loads through the entry option, which the error without it points to', async () => {
+  const folder = folderWith();
+  const source = `${root}/test/fixtures/hosts/module.vala`;
+  const flags = ['-X', '-shared', '-X', '-fPIC', '-X', '-w', '--library=lamps'];
+  execFileSync('valac', [source, ...flags, '-o', 'liblamps.so'], { cwd: folder });
+  const [error, watts] = await inChild(
+    (host, file, { thrown }) => [
+      thrown(() => host.loadPlugin(file)).message,
+      host.loadPlugin(file, { entry: 'register_lamps' }).type('ValaLamp').create().watts,
+    ],
+    `${folder}/liblamps.so`,
+  );
+  expect(error).toMatch(/It exports: register_lamps.*entry option/);
+  expect(watts).toBe(40);
+});
+
+test('a shutdown hook runs when its plugin really unloads, and only then', async () => {
+  const hooks = [
+    ['g_io_module_load', 'g_io_module_unload'],
+    ['g_io_named_load', 'g_io_named_unload'],
+    ['im_module_init', 'im_module_exit'],
+    ['pb_module_init', 'pb_module_exit'],
+    ['nautilus_module_initialize', 'nautilus_module_shutdown'],
+    ['caja_module_initialize', 'caja_module_shutdown'],
+    ['tumbler_plugin_initialize', 'tumbler_plugin_shutdown'],
+    ['e_module_load', 'e_module_unload'],
+  ];
+  const thunar = ['thunar_extension_initialize', 'thunar_extension_shutdown'];
+  const files = [...hooks, thunar].map((it, n) => [`${n}.so`, numbered(familyLibrary(...it), n)]);
+  const folder = folderWith(Object.fromEntries(files));
+  const run = await runScript(
+    (host, paths) => {
+      const say = (text) => require('node:fs').writeSync(1, `${text}\n`);
+      for (const path of paths) {
+        const [first, second] = [host.loadPlugin(path), host.loadPlugin(path)];
+        say(first.unload().unloaded);
+        say(second.unload().unloaded);
+        const used = host.loadPlugin(path);
+        used.types[0].create();
+        say(used.unload().unloaded);
+      }
+    },
+    files.map(([name]) => `${folder}/${name}`),
+    options(),
+  );
+  expect(run).toMatchObject({ code: 0, stderr: '' });
+  expect(run.stdout.trim().split('\n')).toEqual([
+    ...hooks.flatMap(([, shutdown]) => ['false', shutdown, 'true', 'false']),
+    // Its types belong to thunarx's own module, so it stays.
+    ...['false', 'false', 'false'],
+  ]);
+});
+
+test('users can register a convention, and take it away again', async () => {
+  const run = await runScript(
+    (host, file, { thrown }) => {
+      const prepared = [];
+      const acme = {
+        name: 'acme',
+        entryPoints: ['acme_start'],
+        detect: ({ functions }) =>
+          functions.has('acme_start') ? { entry: 'acme_start', shutdown: 'acme_stop' } : undefined,
+        prepare: ({ path }) => prepared.push(path),
+      };
+      const registration = host.registerConvention(acme);
+      const plugin = host.loadPlugin(file);
+      const loaded = [plugin.convention, plugin.types.map(String), prepared, plugin.unload()];
+      const errors = [
+        () => host.registerConvention(acme),
+        () => host.registerConvention({ name: 'x' }),
+      ];
+      const messages = errors.map((action) => thrown(action).message);
+      registration[Symbol.dispose]();
+      registration[Symbol.dispose]();
+      messages.push(thrown(() => host.loadPlugin(file)).message);
+      host.registerConvention({ ...acme, detect: () => ({ enrty: 'acme_start' }) });
+      messages.push(thrown(() => host.loadPlugin(file)).message);
+      return { loaded, messages };
+    },
+    familyLibrary('acme_start', 'acme_stop'),
+  );
+  expect(run).toMatchObject({ code: 0, stderr: '', stdout: 'acme_stop\n' });
+  expect(run.result).toEqual({
+    loaded: ['acme', ['Member0000'], [expect.stringMatching(/libfamily.so$/)], { unloaded: true }],
+    messages: [
+      /a convention 'acme' already/,
+      /entryPoints: expected an array/,
+      /no known entry point \(g_io_.*plugin_init, g_module_check_init\)/,
+      /convention 'acme'.*Did you mean 'entry'/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  });
+});
