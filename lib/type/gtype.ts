@@ -1,9 +1,10 @@
 import { checkString } from '../checks';
+import { Registration } from '../define/registration';
 import { HostError } from '../errors';
 import { invalidState, invalidValue, suggest } from '../messages';
 import { createObject } from '../object/create';
 import type { InstanceOf, PropertiesOf, UntypedObject } from '../object/typing';
-import type { GObject } from '../object/gobject';
+import type { GTypePlugin } from '../plugin/type-module';
 import { pointerAt, type Pointer } from '../value/pointer';
 import * as attached from './attached-data';
 import { ClassReference } from './class-reference';
@@ -50,7 +51,7 @@ const types: GType[] = [];
 let peek: (type: unknown) => { index: number; kind: Kind } | undefined;
 
 /** A type of GLib's type system. There is one object per type, so `===` compares. */
-export class GType<Value = unknown> {
+export class GType<Value = unknown> extends Registration {
   declare readonly [valueType]?: Value;
   readonly #index: number;
   readonly #facts: TypeFacts;
@@ -58,6 +59,7 @@ export class GType<Value = unknown> {
 
   /** Use `GType.fromName`. */
   constructor(token: typeof internal, index: number) {
+    super();
     if (token !== internal) throw invalidState('Get a GType from GType.fromName or plugin.type.');
     this.#index = index;
     this.#facts = native.identify(index);
@@ -156,14 +158,14 @@ export class GType<Value = unknown> {
   }
 
   /** What loads a dynamic type. Null for a static one. */
-  get plugin(): GObject | null {
-    return native.plugin(this.#index, null);
+  get plugin(): GTypePlugin | null {
+    return native.plugin(this.#index, null) as GTypePlugin | null;
   }
 
   /** What loads this type's implementation of an interface, if that was added dynamically. */
-  interfacePlugin(iface: TypeRef): GObject | null {
+  interfacePlugin(iface: TypeRef): GTypePlugin | null {
     const index = indexOfType(resolveType(iface, 'interfacePlugin'));
-    return native.plugin(this.#index, index);
+    return native.plugin(this.#index, index) as GTypePlugin | null;
   }
 
   isA(type: TypeRef): boolean {
@@ -307,7 +309,7 @@ export class GType<Value = unknown> {
     attached.setQData(this.#index, key, pointer);
   }
 
-  toString(): string {
+  override toString(): string {
     return this.name;
   }
 

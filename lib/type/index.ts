@@ -1,3 +1,18 @@
+export type {
+  ClassDefinition,
+  DynamicDefinition,
+  FundamentalDefinition,
+  InterfaceCheck,
+  InterfaceDefinition,
+  InterfaceInfo,
+  PropertyDefinition,
+  SignalDefinition,
+  TypeInfo,
+  VfuncDefinition,
+  VfuncDescriptions,
+  VirtualFunction,
+  WithVfuncs,
+} from '../define/typing';
 export type { ClassReference } from './class-reference';
 export type {
   EnumValue,

@@ -1,21 +1,24 @@
 #include "core/type_use.h"
 
+#include "core/define/script_plugin.h"
 #include "core/loader_api.h"
 
 namespace core {
+namespace {
 
-ModuleUse::ModuleUse(GTypeModule* module, GType type, GType interface) : module_(module) {
+std::shared_ptr<void> takeUse(GTypeModule* module, GType type, GType interface) {
+  if (auto* script = define::ScriptPlugin::of(module)) return script->use(type, interface);
   callLoader(&LoaderApi::useModule, module, type, interface);
-  g_object_ref(module_);
+  return {g_object_ref(module), [](GTypeModule* used) {
+            loader().unuseModule(used);
+            g_object_unref(used);
+          }};
 }
 
-ModuleUse::ModuleUse(ModuleUse&& other) noexcept : module_(std::exchange(other.module_, nullptr)) {}
+}  // namespace
 
-ModuleUse::~ModuleUse() {
-  if (module_ == nullptr) return;
-  loader().unuseModule(module_);
-  g_object_unref(module_);
-}
+ModuleUse::ModuleUse(GTypeModule* module, GType type, GType interface)
+    : use_(takeUse(module, type, interface)) {}
 
 TypeUse::TypeUse(GType type) {
   // GLib never lets go of a class, nor of the modules that it needed.
@@ -35,10 +38,12 @@ TypeUse::TypeUse(GType type) {
   callLoader(&LoaderApi::checkType, type);
 }
 
-// Another kind of GTypePlugin has no way to fail.
+// A GTypePlugin of C's that is no module has no way to fail.
 void TypeUse::add(GTypePlugin* plugin, GType type, GType interface) {
-  if (plugin != nullptr && G_IS_TYPE_MODULE(plugin)) {
-    uses_.emplace_back(G_TYPE_MODULE(plugin), type, interface);
+  if (G_IS_TYPE_MODULE(plugin)) {
+    uses_.push_back(takeUse(G_TYPE_MODULE(plugin), type, interface));
+  } else if (auto* script = define::ScriptPlugin::of(plugin)) {
+    uses_.push_back(script->use(type, interface));
   }
 }
 

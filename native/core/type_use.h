@@ -2,6 +2,7 @@
 
 #include <glib-object.h>
 
+#include <memory>
 #include <vector>
 
 namespace core {
@@ -12,12 +13,9 @@ class ModuleUse {
  public:
   explicit ModuleUse(GTypeModule* module, GType type = G_TYPE_INVALID,
                      GType interface = G_TYPE_INVALID);
-  ModuleUse(ModuleUse&& other) noexcept;
-  ModuleUse& operator=(ModuleUse&&) = delete;
-  ~ModuleUse();
 
  private:
-  GTypeModule* module_;
+  std::shared_ptr<void> use_;
 };
 
 // Keeps loaded every module that a type's class needs. GLib ends the process when it has to load
@@ -30,7 +28,7 @@ class TypeUse {
  private:
   void add(GTypePlugin* plugin, GType type, GType interface);
 
-  std::vector<ModuleUse> uses_;
+  std::vector<std::shared_ptr<void>> uses_;
 };
 
 }  // namespace core
