@@ -65,7 +65,10 @@ Word hideEntryPoints(GuardedCall& call) {
 Word openWithSystemZlib(GuardedCall& call) {
   const std::vector<uintptr_t> before = platform::mappedBiases();
   auto* module = static_cast<GModule*>(call.forward());
-  if (module != nullptr) useSystemZlib(g_module_name(module), before);
+  if (module == nullptr) return nullptr;
+  if (const auto opened = platform::Handle::find(g_module_name(module))) {
+    useSystemZlib(opened.object(), before);
+  }
   return module;
 }
 

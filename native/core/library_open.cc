@@ -53,10 +53,9 @@ void adoptConstructedTypes(const std::vector<Image*>& images, GQuark first) {
 }
 
 // Whether the dynamic linker would answer the file's name with an older version.
-bool isShadowed(const LibraryFile& file) {
-  const LinkLock link(linkMutex());
-  const Handle mapped = Handle::find(file.path);
+bool isShadowed(const LibraryFile& file, const Handle& mapped) {
   if (!mapped) return false;
+  const LinkLock link(linkMutex());
   const Image& image = imageOf(mapped.object(), false);
   const StateLock lock = lockState();
   return image.digest != 0 && image.digest != file.digest;
@@ -96,7 +95,7 @@ Library& Library::open(const std::string& name, const OpenOptions& options) {
   }
   const LibraryFile* file = ownFile ? &*ownFile : options.file;
   if (file != nullptr) file->checkDependencies();
-  const bool mustCopy = options.file != nullptr && (options.mustCopy || isShadowed(*file));
+  const bool mustCopy = options.file != nullptr && (options.mustCopy || isShadowed(*file, mapped));
   if (mustCopy && !options.mayCopy) {
     throw invalidState(name + " has changed, but its host library opens the file itself and can " +
                        "only find the version that is running. Restart the process.");
@@ -107,8 +106,8 @@ Library& Library::open(const std::string& name, const OpenOptions& options) {
     std::optional<platform::MemoryFile> copy;
     {
       const LinkLock link(linkMutex());
-      const bool mayCopy = file != nullptr && options.mayCopy && !Handle::find(name);
-      if (mustCopy || (mayCopy && file->mayClashInConstructors())) {
+      const bool mayCopy = file != nullptr && options.mayCopy;
+      if (mustCopy || (mayCopy && file->mayClashInConstructors() && !Handle::find(name))) {
         writeCopy(copy.emplace(file->path), *file, options.lineage);
         library->copyOf_ = file->contents.stamp;
       }
@@ -146,7 +145,7 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
     throw explainLinkError(error, name);
   }
   collectImages(before);
-  useSystemZlib(image().object.name, before);
+  useSystemZlib(image().object, before);
 
   std::vector<Image*> added;
   std::copy_if(images_.begin(), images_.end(), std::back_inserter(added), [&](const Image* it) {

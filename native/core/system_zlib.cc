@@ -13,18 +13,17 @@ using platform::Object;
 
 constexpr char kZlib[] = "libz.so.1";
 
-std::vector<Object> newUsersOfZlib(const std::string& root, const std::vector<uintptr_t>& before) {
+std::vector<Object> newUsersOfZlib(const Object& root, const std::vector<uintptr_t>& before) {
   std::vector<Object> users;
-  std::set<std::string> seen = {root};
-  for (std::vector<std::string> pending = {root}; !pending.empty();) {
-    const Handle library = Handle::find(pending.back());
+  std::set<std::string> seen;
+  for (std::vector<Object> pending = {root}; !pending.empty();) {
+    const Object object = std::move(pending.back());
     pending.pop_back();
-    if (!library) continue;
-    const Object object = library.object();
     if (std::binary_search(before.begin(), before.end(), object.bias)) continue;
     for (const std::string& name : object.needed()) {
       if (name == kZlib) users.push_back(object);
-      if (seen.insert(name).second) pending.push_back(name);
+      const Handle needed = seen.insert(name).second ? Handle::find(name) : Handle();
+      if (needed) pending.push_back(needed.object());
     }
   }
   return users;
@@ -32,7 +31,7 @@ std::vector<Object> newUsersOfZlib(const std::string& root, const std::vector<ui
 
 }  // namespace
 
-void useSystemZlib(const std::string& opened, const std::vector<uintptr_t>& mappedBefore) noexcept {
+void useSystemZlib(const Object& opened, const std::vector<uintptr_t>& mappedBefore) noexcept {
   try {
     const std::vector<Object> users = newUsersOfZlib(opened, mappedBefore);
     const Handle zlib = users.empty() ? Handle() : Handle::find(kZlib);
@@ -47,7 +46,7 @@ void useSystemZlib(const std::string& opened, const std::vector<uintptr_t>& mapp
     platform::rebindImports(object, inZlib, true);
     for (const Object& user : users) platform::rebindImports(user, inZlib);
   } catch (const std::exception& error) {
-    g_debug("%s keeps Node's zlib: %s", opened.c_str(), error.what());
+    g_debug("%s keeps Node's zlib: %s", opened.name.c_str(), error.what());
   }
 }
 

@@ -3,14 +3,16 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <vector>
+
+#include "platform/linker.h"
 
 namespace core {
 
 // For the library `opened`, which the caller holds, and all that came with it. A library that is in
 // `mappedBefore` is left alone: it may be halfway through a stream, which the other zlib would
 // ruin.
-void useSystemZlib(const std::string& opened, const std::vector<uintptr_t>& mappedBefore) noexcept;
+void useSystemZlib(const platform::Object& opened,
+                   const std::vector<uintptr_t>& mappedBefore) noexcept;
 
 }  // namespace core

@@ -44,6 +44,9 @@ bool anyObject(Visit visit) {
 template <class Segments>
 const Elf64_Phdr* segmentAt(const Segments& first, size_t count, uintptr_t bias, const void* at) {
   const uintptr_t address = reinterpret_cast<uintptr_t>(at) - bias;
+  // Most libraries of a search end here, without a look at their headers, each on a page of its
+  // own.
+  if (static_cast<intptr_t>(address) < 0) return nullptr;
   for (size_t index = 0; index < count; index++) {
     const Elf64_Phdr& segment = first[index];
     if (segment.p_type == PT_LOAD && address - segment.p_vaddr < segment.p_memsz) return &segment;
