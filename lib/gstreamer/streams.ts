@@ -156,6 +156,11 @@ export class SourceStream extends Writable {
     source.set('emit-signals', true);
     source.on('need-data', this.#wake);
     this.#unwatch = run.watch(this.#wake);
+    // The user has asked for this, so it must not end a process that has no listener.
+    run.onStop(() => {
+      if (this.writableFinished) return;
+      this.on('error', () => {}).destroy(this.#failure('the pipeline was stopped'));
+    });
   }
 
   override _write(chunk: Buffer, _encoding: string, done: (error?: Error) => void): void {

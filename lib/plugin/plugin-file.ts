@@ -71,7 +71,10 @@ export function readPluginFile(file: string): PluginFile {
   );
   const module = keys.Module ?? '';
   if (module === '' || module.includes('/')) {
-    throw source.fault('Module', 'Module must name the library, as Module=spell does libspell.so.');
+    throw source.fault(
+      'Module',
+      'Module must name the library, as Module=spell does libspell.so. Keys are case-sensitive.',
+    );
   }
   const list = (key: string): readonly string[] =>
     Object.freeze(Object.hasOwn(keys, key) ? source.list(key) : []);

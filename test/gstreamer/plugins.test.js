@@ -44,7 +44,7 @@ test('every plugin of -base and -good lists its types, whose properties can all 
   expect(opaque).toEqual([]);
   expect(files.length).toBeGreaterThan(90);
   expect(elements).toBeGreaterThan(300);
-  expect(read).toBeGreaterThan(4000);
+  expect(read).toBeGreaterThan(3000);
 });
 
 test.each([

@@ -151,6 +151,22 @@ test("a writer and its pipeline learn of each other's failures", async () => {
   ]);
 });
 
+test('stop() ends the streams of a live pipeline, with no error left unhandled', async () => {
+  const result = await withGst(async ({ parseLaunch }) => {
+    const pipeline = parseLaunch(
+      'audiotestsrc is-live=true ! appsink name=out appsrc name=in is-live=true ! fakesink async=false',
+    );
+    const [input, output] = [pipeline.writable('in'), pipeline.readable('out')];
+    input.write('never ended');
+    await pipeline.pause();
+    await pipeline.play();
+    let count = 0;
+    for await (const chunk of output) if (chunk.length > 0 && ++count === 2) await pipeline.stop();
+    return [input.destroyed, output.readableEnded];
+  });
+  expect(result).toEqual([true, true]);
+});
+
 test('chunks are ordinary memory, as Electron demands', async () => {
   const addon = path.join(root, 'build', 'Release', 'gobject_host.node');
   const imports = execFileSync('nm', ['-Du', addon], { encoding: 'utf8' });
