@@ -7,3 +7,5 @@ export { mainLoop, type LoopHold } from './loop/main-loop';
 export * from './object';
 export * from './type';
 export * from './value';
+export * from './isolate';
+export * from './log';

@@ -1,0 +1,292 @@
+// One child process: its requests, their time limit, its output and its end.
+import { spawn, type ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { HostError } from '../errors';
+import { invalidState } from '../messages';
+import { printableLines } from './printable';
+import {
+  errorFromWire,
+  FrameReader,
+  MESSAGE_FD,
+  REQUEST_FD,
+  supervision,
+  toFrame,
+  type Message,
+} from './protocol';
+
+/** `ERR_PLUGIN_CRASHED` or `ERR_PLUGIN_TIMEOUT`. */
+export interface PluginExitError extends HostError {
+  /** What ended the process, such as `SIGSEGV`, or null if it exited. */
+  readonly signal: string | null;
+  readonly exitCode: number | null;
+  /** The end of what it wrote to stdout and stderr. */
+  readonly output: string;
+}
+
+export function isExitError(error: unknown): error is PluginExitError {
+  return error instanceof HostError && 'exitCode' in error;
+}
+
+export interface LinkOptions {
+  /** A module that calls `serve`. */
+  readonly script: string;
+  /** The plugin, for messages. */
+  readonly path: string;
+  readonly timeout: number;
+  readonly env: NodeJS.ProcessEnv;
+  /** What the user can do once the child has died. */
+  readonly remedy: string;
+  /** The child gets no request before this has resolved. */
+  readonly after?: Promise<void>;
+  /** Takes what the child tells or asks, and gives the answer. It must not throw. */
+  readonly onMessage: (value: unknown) => unknown;
+  readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
+  /** Not called after `close`. */
+  readonly onDeath?: (error: PluginExitError) => void;
+}
+
+export interface RequestOptions<T> {
+  /** What is being done, for messages. */
+  readonly subject: string;
+  /** Whether the child takes up later requests while this one runs. */
+  readonly isConcurrent?: boolean;
+  /** Runs as the result arrives, in order with the child's other messages. */
+  readonly lift?: (value: unknown) => T;
+}
+
+interface Pending extends RequestOptions<unknown> {
+  readonly resolve: (value: unknown) => void;
+  readonly reject: (error: unknown) => void;
+  timer?: NodeJS.Timeout;
+}
+
+const OUTPUT_KEPT = 8192;
+const LINES_SHOWN = 20;
+/** Node's own start does not count against the plugin's time limit. */
+const START_LIMIT = 60_000;
+/** How long a child may take to exit once it has been told to, or has lost its channel. */
+const EXIT_LIMIT = 2000;
+/** A process that the plugin has started may hold the pipes open for ever. */
+const DRAIN_LIMIT = 500;
+
+/** As setTimeout, but first reads what has come in while this thread was busy. */
+function afterSilence(milliseconds: number, action: () => void): NodeJS.Timeout {
+  return setTimeout(() => setImmediate(action), milliseconds);
+}
+
+// Holds each child's reaper from the collector, which would kill the child.
+const reapers = new Set<object>();
+
+export class ChildLink {
+  readonly #options: LinkOptions;
+  readonly #child: ChildProcess;
+  readonly #pending = new Map<number, Pending>();
+  /** The pending requests that the child has not reached yet. */
+  readonly #inLine = new Set<number>();
+  readonly #ended: Promise<void>;
+  #current: number | undefined;
+  #unsent: Buffer[] | undefined = [];
+  #lastId = 0;
+  #output = '';
+  #startTimer: NodeJS.Timeout | undefined;
+  #killedFor: { code: 'ERR_PLUGIN_TIMEOUT' | 'ERR_PLUGIN_CRASHED'; what: string } | undefined;
+  #hasExited = false;
+  #isClosing = false;
+  #end: HostError | undefined;
+
+  constructor(options: LinkOptions) {
+    this.#options = options;
+    // In a group of its own, it ends together with whatever the plugin starts.
+    const child = (this.#child = spawn(process.execPath, [options.script, options.path], {
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
+      env: { ...options.env, ...(process.versions.electron && { ELECTRON_RUN_AS_NODE: '1' }) },
+      detached: true,
+    }));
+    this.#ended = new Promise((resolve) => {
+      child.on('error', (error) => {
+        this.#killedFor = { code: 'ERR_PLUGIN_CRASHED', what: `could not start: ${error.message}` };
+        resolve();
+        this.#finish(null, null);
+      });
+      child.on('close', (exitCode, signal) => {
+        resolve();
+        this.#finish(exitCode, signal);
+      });
+    });
+    if (child.pid !== undefined) this.#attend(child.pid);
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  get isRunning(): boolean {
+    return !this.#end && !this.#hasExited && !this.#killedFor;
+  }
+
+  request<T>(operation: string, args: readonly unknown[], options: RequestOptions<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#end) throw this.#end;
+      const id = ++this.#lastId;
+      const frame = toFrame({ id, operation, args });
+      this.#pending.set(id, { ...options, resolve: resolve as Pending['resolve'], reject });
+      this.#inLine.add(id);
+      if (this.#unsent) this.#unsent.push(frame);
+      else this.#pipe(REQUEST_FD).write(frame);
+      this.#advance();
+    });
+  }
+
+  /** Rejects what is pending, and later requests, with `reason`. Resolves once the child is gone. */
+  async close(reason = 'The plugin has been closed.'): Promise<void> {
+    const isBusy = this.#pending.size > 0;
+    this.#isClosing = true;
+    this.#end = invalidState(reason);
+    this.#rejectAll(this.#end);
+    this.#advance();
+    // An idle child may run its exit handlers.
+    if (isBusy) this.#kill();
+    else this.#pipes()[REQUEST_FD - 1]?.end();
+    const timer = setTimeout(() => this.#kill(), EXIT_LIMIT);
+    await this.#ended;
+    clearTimeout(timer);
+  }
+
+  #pipe(fd: number): Socket {
+    return this.#child.stdio[fd] as Socket;
+  }
+
+  #pipes(): Socket[] {
+    return this.pid === undefined ? [] : [1, 2, REQUEST_FD, MESSAGE_FD].map((it) => this.#pipe(it));
+  }
+
+  #attend(pid: number): void {
+    const reaper = supervision.adoptChild(pid);
+    reapers.add(reaper);
+    this.#child.on('exit', () => {
+      supervision.forgetChild(reaper);
+      reapers.delete(reaper);
+      this.#kill();
+      this.#hasExited = true;
+      const timer = afterSilence(DRAIN_LIMIT, () => this.#pipes().forEach((it) => it.destroy()));
+      this.#child.on('close', () => clearTimeout(timer));
+    });
+    // A broken pipe says nothing that the exit will not say better.
+    for (const pipe of this.#pipes()) pipe.on('error', () => {});
+    for (const stream of ['stdout', 'stderr'] as const) {
+      this.#child[stream]!.setEncoding('utf8').on('data', (text: string) => {
+        this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
+        this.#options.onOutput?.(text, stream);
+      });
+    }
+
+    const reader = new FrameReader();
+    this.#pipe(REQUEST_FD).resume();
+    this.#pipe(MESSAGE_FD)
+      .on('data', (chunk: Buffer) => {
+        try {
+          for (const message of reader.read(chunk)) this.#receive(message as Message);
+        } catch {
+          this.#pipe(MESSAGE_FD).destroy();
+          this.#killFor('ERR_PLUGIN_CRASHED', 'wrote to a file descriptor that is not its own');
+        }
+      })
+      .on('end', () => setTimeout(() => this.#kill(), EXIT_LIMIT).unref());
+    this.#startTimer = afterSilence(START_LIMIT, () => {
+      if (this.#unsent) this.#killFor('ERR_PLUGIN_TIMEOUT', 'did not start');
+    });
+  }
+
+  #receive(message: Message): void {
+    if (this.#isClosing) return;
+    if (message.is === 'ready') {
+      clearTimeout(this.#startTimer);
+      void Promise.resolve(this.#options.after).then(() => this.#sendUnsent());
+    } else if (message.is === 'result' || message.is === 'failure') {
+      const { lift, resolve, reject, timer } = this.#pending.get(message.id)!;
+      if (message.is === 'result') resolve(lift ? lift(message.value) : message.value);
+      else reject(errorFromWire(message.error));
+      clearTimeout(timer);
+      this.#pending.delete(message.id);
+      this.#inLine.delete(message.id);
+      if (this.#current === message.id) this.#current = undefined;
+      this.#advance();
+    } else {
+      const answer = this.#options.onMessage(message.value);
+      if (message.is === 'question') this.#pipe(MESSAGE_FD).write(toFrame(answer));
+    }
+  }
+
+  #sendUnsent(): void {
+    if (this.#end) return;
+    for (const frame of this.#unsent ?? []) this.#pipe(REQUEST_FD).write(frame);
+    this.#unsent = undefined;
+    this.#advance();
+  }
+
+  /** Starts the clock of each request that the child has reached: waiting in line is no overrun. */
+  #advance(): void {
+    const { timeout } = this.#options;
+    for (const id of this.#inLine) {
+      if (this.#unsent || this.#current !== undefined) break;
+      const pending = this.#pending.get(id)!;
+      this.#inLine.delete(id);
+      if (!pending.isConcurrent) this.#current = id;
+      if (timeout === Infinity) continue;
+      pending.timer = afterSilence(timeout, () => {
+        if (!this.#pending.has(id)) return;
+        const what = `did not finish ${pending.subject} within ${timeout} ms and was killed`;
+        this.#killFor('ERR_PLUGIN_TIMEOUT', what);
+      });
+    }
+    // As in the same process, only a pending promise keeps this one alive.
+    const method = this.#pending.size > 0 || this.#isClosing ? 'ref' : 'unref';
+    for (const handle of [this.#child, ...this.#pipes().filter((it) => !it.destroyed)]) {
+      handle[method]();
+    }
+  }
+
+  #killFor(code: 'ERR_PLUGIN_TIMEOUT' | 'ERR_PLUGIN_CRASHED', what: string): void {
+    if (!this.#hasExited) this.#killedFor ??= { code, what };
+    this.#kill();
+  }
+
+  #kill(): void {
+    if (this.#hasExited || this.pid === undefined) return;
+    try {
+      process.kill(-this.pid, 'SIGKILL');
+    } catch {
+      // Nobody is left in the group.
+    }
+  }
+
+  #rejectAll(error: HostError): void {
+    for (const { reject, timer } of this.#pending.values()) {
+      clearTimeout(timer);
+      reject(error);
+    }
+    this.#pending.clear();
+    this.#inLine.clear();
+  }
+
+  #finish(exitCode: number | null, signal: string | null): void {
+    clearTimeout(this.#startTimer);
+    if (this.#end) return;
+    const { path, remedy, onDeath } = this.#options;
+    const [oldest] = this.#pending.values();
+    const running = this.#pending.get(this.#current ?? 0) ?? oldest;
+    const how = signal ? `crashed with ${signal}` : `exited with code ${exitCode}`;
+    const { code, what } = this.#killedFor ?? {
+      code: 'ERR_PLUGIN_CRASHED',
+      what: running ? `${how} during ${running.subject}` : how,
+    };
+    const lines = printableLines(this.#output).slice(-LINES_SHOWN);
+    const said = lines.length === 0 ? '' : ['Its last output:', ...lines].join('\n  ');
+    const message = [`The process of ${path} ${what}.`, remedy, said].filter(Boolean).join(' ');
+    const facts = { signal, exitCode, output: this.#output };
+    const error = (this.#end = Object.assign(new HostError(code, message), facts));
+    this.#rejectAll(error);
+    onDeath?.(error);
+  }
+}

@@ -1,0 +1,148 @@
+// The program that runs a plugin for spawnPlugin.
+import '../index';
+import { signatureOf, type NativeFunction, type Signature } from '../call/function';
+import { invalidState } from '../messages';
+import { isObject, type GObject } from '../object/gobject';
+import { membersOfType } from '../object/wrapper-classes';
+import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
+import { GType } from '../type/gtype';
+import { isBoxed, type Boxed } from '../value/boxed';
+import { isPointer, type Pointer } from '../value/pointer';
+import { errorToWire } from './protocol';
+import { askParent, serve, tellParent } from './serve';
+import { pack, unpack, type ClassFacts, type Invocation, type Reference } from './values';
+
+interface Loan {
+  readonly id: number;
+  readonly value: GObject | Boxed | Pointer;
+  /** How often it has been sent. One on its way to the parent must outlast a release. */
+  count: number;
+}
+
+let loaded: Plugin | undefined;
+let lastId = 0;
+const loansById = new Map<number, Loan>();
+const loansByValue = new Map<object, Loan>();
+const knownClasses = new Set<GType>();
+const functions = new Map<string, NativeFunction>();
+const disconnects = new Map<number, () => void>();
+
+function plugin(): Plugin {
+  if (!loaded) throw invalidState('The plugin has failed to load. See the error of restart().');
+  return loaded;
+}
+
+function factsOf(type: GType): ClassFacts | undefined {
+  if (knownClasses.has(type)) return undefined;
+  knownClasses.add(type);
+  return {
+    signals: type.signals.map(({ name, flags }) => ({
+      name,
+      isDetailed: flags.includes('detailed'),
+    })),
+    properties: type.properties.map(({ name }) => name),
+  };
+}
+
+function lend(value: object): Reference | undefined {
+  if (!isObject(value) && !isBoxed(value) && !isPointer(value)) return undefined;
+  const loan = loansByValue.get(value) ?? { id: ++lastId, value, count: 0 };
+  loan.count++;
+  loansById.set(loan.id, loan);
+  loansByValue.set(value, loan);
+  const common = { id: loan.id, type: value.gtype.name };
+  if (!isObject(value)) return { is: 'handle', ...common };
+  return { is: 'object', ...common, facts: factsOf(value.gtype) };
+}
+
+function lent(id: number): Loan['value'] {
+  const loan = loansById.get(id);
+  if (!loan) throw invalidState('This remote object has been released.');
+  return loan.value;
+}
+
+const toParent = (value: unknown): unknown => pack(value, 'A result', lend);
+
+function fromParent<T>(wire: unknown): T {
+  return unpack(wire, (it) =>
+    it.is === 'callback' ? parentFunction(it.id, it.needsAnswer) : lent(it.id),
+  ) as T;
+}
+
+function parentFunction(callback: number, needsAnswer: boolean): (...args: unknown[]) => unknown {
+  return (...args) => {
+    const invocation: Invocation = { callback, args: toParent(args), needsAnswer };
+    return needsAnswer ? fromParent(askParent(invocation)) : tellParent(invocation);
+  };
+}
+
+function functionFor(symbol: string, signature: unknown): NativeFunction {
+  const key = JSON.stringify([symbol, signature], (_, it: unknown) =>
+    typeof it === 'bigint' ? String(it) : it,
+  );
+  const fn = functions.get(key) ?? plugin().module.func(symbol, fromParent<Signature>(signature));
+  functions.set(key, fn);
+  return fn;
+}
+
+function typeNamed(name: string): GType {
+  const own = plugin();
+  try {
+    return own.type(name);
+  } catch (error) {
+    const other = GType.fromName(name);
+    if (!other) throw error;
+    return other;
+  }
+}
+
+const operations = {
+  load(path: string, options: PluginOptions) {
+    loaded = loadPlugin(path, options);
+    const { name, convention, types } = loaded;
+    return { name, convention, types: types.map((type) => type.name) };
+  },
+
+  create: (type: string, properties: unknown) =>
+    toParent(typeNamed(type).create(fromParent(properties))),
+  get: (id: number, name: string) => toParent((lent(id) as GObject).get(name)),
+  set: (id: number, name: string, value: unknown) =>
+    (lent(id) as GObject).set(name, fromParent(value)),
+  emit: (id: number, name: string, args: unknown) =>
+    toParent((lent(id) as GObject).emit(name, ...fromParent<unknown[]>(args))),
+
+  connect(id: number, name: string, callback: number) {
+    const object = lent(id) as GObject;
+    const { result } = membersOfType(object.gtype).signal(name);
+    const handler = parentFunction(callback, result !== null);
+    object.on(name, handler);
+    disconnects.set(callback, () => object.off(name, handler));
+  },
+
+  disconnect(callback: number) {
+    disconnects.get(callback)?.();
+    disconnects.delete(callback);
+  },
+
+  release(id: number, count: number) {
+    const loan = loansById.get(id);
+    if (!loan || (loan.count -= count) > 0) return;
+    loansById.delete(id);
+    loansByValue.delete(loan.value);
+    if (!isPointer(loan.value)) loan.value.release();
+  },
+
+  /** Gives the result, and then for each argument the contents of a buffer that C may have filled. */
+  call(symbol: string, signature: unknown, wires: unknown, onPool: boolean) {
+    const fn = functionFor(symbol, signature);
+    const args = fromParent<unknown[]>(wires);
+    const inputs = signatureOf(fn).params.filter(({ role }) => role !== 'out');
+    const buffers = inputs.map(({ role }, index) => (role === 'buffer' ? args[index] : null));
+    const reply = (result: unknown): unknown => toParent([result, ...buffers]);
+    return onPool ? fn.async(...args).then(reply) : reply(fn(...args));
+  },
+};
+
+// Such as a handler's answer that does not fit. It is the parent's mistake, and no crash.
+process.on('uncaughtException', (error) => tellParent({ uncaught: errorToWire(error) }));
+serve(operations);

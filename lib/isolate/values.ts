@@ -1,0 +1,98 @@
+// How values travel between the processes. Each end deals with references in its own way.
+import { isUint8Array } from 'node:util/types';
+import { checkArray } from '../checks';
+import { GError } from '../errors';
+import { invalidValue } from '../messages';
+import { isType } from '../type/gtype';
+import { GValue } from '../value/gvalue';
+import { GVariant } from '../value/variant';
+import { errorFromWire, errorToWire, type WireError } from './protocol';
+
+/** What the parent must know of a class in order to check a signal's name by itself. */
+export interface ClassFacts {
+  readonly signals: readonly { name: string; isDetailed: boolean }[];
+  readonly properties: readonly string[];
+}
+
+export type Reference =
+  // `facts` come with the first object of each class.
+  | { readonly is: 'object'; readonly id: number; readonly type: string; facts?: ClassFacts }
+  | { readonly is: 'handle'; readonly id: number; readonly type: string }
+  | { readonly is: 'callback'; readonly id: number; readonly needsAnswer: boolean };
+
+type Tagged =
+  | Reference
+  | { readonly is: 'array'; readonly items: unknown[] }
+  | { readonly is: 'record'; readonly entries: [string, unknown][] }
+  | { readonly is: 'bytes'; readonly bytes: Uint8Array }
+  | { readonly is: 'error'; readonly error: WireError }
+  | { readonly is: 'variant'; readonly text: string; readonly type: string }
+  | { readonly is: 'value'; readonly type: string; readonly value: unknown };
+
+/** What the child tells or asks: a call of one of the parent's functions. */
+export interface Invocation {
+  readonly callback: number;
+  readonly args: unknown;
+  readonly needsAnswer: boolean;
+}
+
+const MAX_DEPTH = 16;
+
+function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function pack(
+  root: unknown,
+  subject: string,
+  refer: (value: object) => Reference | undefined,
+): unknown {
+  function tag(value: object, depth: number): Tagged | undefined {
+    const reference = refer(value);
+    if (reference) return reference;
+    if (isUint8Array(value)) return { is: 'bytes', bytes: value };
+    if (value instanceof GError) return { is: 'error', error: errorToWire(value) };
+    if (value instanceof GVariant) return { is: 'variant', text: String(value), type: value.type };
+    if (value instanceof GValue) {
+      return { is: 'value', type: value.type.name, value: visit(value.value, depth) };
+    }
+    if (Array.isArray(value)) {
+      return { is: 'array', items: checkArray(value, subject).map((it) => visit(it, depth)) };
+    }
+    if (!isPlain(value)) return undefined;
+    const entries = Object.entries(value);
+    return { is: 'record', entries: entries.map(([key, it]) => [key, visit(it, depth)]) };
+  }
+
+  function visit(value: unknown, depth: number): unknown {
+    if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) return value;
+    if (isType(value)) return value.name;
+    if (depth > MAX_DEPTH) throw invalidValue(subject, 'a value without cycles', root);
+    const tagged = typeof value === 'symbol' ? undefined : tag(value as object, depth + 1);
+    if (tagged) return tagged;
+    throw invalidValue(subject, "a plain value, or an object of the plugin's own process", value);
+  }
+  return visit(root, 0);
+}
+
+export function unpack(wire: unknown, follow: (reference: Reference) => unknown): unknown {
+  if (typeof wire !== 'object' || wire === null) return wire;
+  const tagged = wire as Tagged;
+  switch (tagged.is) {
+    case 'array':
+      return Array.from(tagged.items, (item) => unpack(item, follow));
+    case 'record':
+      return Object.fromEntries(tagged.entries.map(([key, it]) => [key, unpack(it, follow)]));
+    case 'bytes':
+      return Buffer.from(tagged.bytes);
+    case 'error':
+      return errorFromWire(tagged.error);
+    case 'variant':
+      return GVariant.parse(tagged.text, tagged.type);
+    case 'value':
+      return new GValue(tagged.type, unpack(tagged.value, follow));
+    default:
+      return follow(tagged);
+  }
+}

@@ -1,0 +1,119 @@
+import { checkBoolean, checkChoice, checkFunction, checkOptions, checkString } from '../checks';
+import { disposeResource, nativeSection, type Resource } from '../native';
+
+/** Most severe first, as in `GLogLevelFlags`. */
+export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
+export type LogLevel = (typeof LEVELS)[number];
+
+export interface LogMessage {
+  /** The `G_LOG_DOMAIN` of the code that logged it, or null if that has none. */
+  readonly domain: string | null;
+  readonly level: LogLevel;
+  readonly message: string;
+}
+
+export type LogListener = (message: LogMessage) => void;
+
+export interface LogOptions {
+  /** Only this domain. Default: all. */
+  readonly domain?: string;
+  /** The least severe level to receive. Default: `'debug'`. */
+  readonly level?: LogLevel;
+  /** Lets GLib print the messages as well. Default: false. */
+  readonly echo?: boolean;
+}
+
+export interface LogSubscription extends Disposable {
+  /** Delivers now what would otherwise come in a later turn of the event loop. */
+  flush(): void;
+  /** Delivers what is left and ends the subscription. */
+  close(): void;
+}
+
+type Sink = Resource<'log-sink'>;
+
+interface LogNative {
+  subscribe(domain: string | null, levels: number, echo: boolean, onMessages: () => void): Sink;
+  take(sink: Sink): {
+    messages: { domain: string | null; level: number; text: string }[];
+    missed: number;
+  };
+}
+
+const native = nativeSection<LogNative>('log');
+
+const bitOf = (level: LogLevel): number => 4 << LEVELS.indexOf(level);
+// Levels that a library defines for itself count as 'message', since GLib prints them by default.
+const CUSTOM_BITS = 0xffffff00;
+
+function bitsDownTo(level: LogLevel): number {
+  const bits = bitOf(level) * 2 - bitOf('error');
+  return bitOf(level) >= bitOf('message') ? bits + CUSTOM_BITS : bits;
+}
+
+function takeMessages(sink: Sink): LogMessage[] {
+  const { messages, missed } = native.take(sink);
+  const taken = Array.from(messages, ({ domain, level, text }): LogMessage => {
+    return { domain, level: LEVELS.find((it) => bitOf(it) === level) ?? 'message', message: text };
+  });
+  if (missed > 0) {
+    const message = `${missed} log messages came while this subscriber was too far behind to take them.`;
+    taken.push({ domain: 'gobject-host', level: 'warning', message });
+  }
+  return taken;
+}
+
+const open = new Set<LogSubscription>();
+
+function flushAll(): void {
+  for (const subscription of open) subscription.flush();
+}
+
+export function subscribe(
+  listener: LogListener,
+  options: LogOptions | undefined,
+  subject: string,
+): LogSubscription {
+  checkFunction(listener, subject);
+  const given = checkOptions(options, subject, ['domain', 'level', 'echo']);
+  const domain =
+    given.domain === undefined ? null : checkString(given.domain, `${subject}, domain`);
+  const levels = bitsDownTo(checkChoice(given.level ?? 'debug', `${subject}, level`, LEVELS));
+  const echo = checkBoolean(given.echo ?? false, `${subject}, echo`);
+
+  // Oldest last. A listener that flushes carries on with these, and so keeps the order.
+  let waiting: LogMessage[] = [];
+  let sink: Sink | undefined = native.subscribe(domain, levels, echo, flush);
+
+  function collect(): void {
+    if (sink) waiting = takeMessages(sink).reverse().concat(waiting);
+  }
+
+  function flush(): void {
+    collect();
+    const errors: unknown[] = [];
+    for (let next = waiting.pop(); next; next = waiting.pop()) {
+      try {
+        listener(next);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 0) throw errors[0];
+  }
+
+  function close(): void {
+    if (!sink) return;
+    collect();
+    disposeResource(sink);
+    sink = undefined;
+    open.delete(subscription);
+    if (open.size === 0) process.off('exit', flushAll);
+    flush();
+  }
+
+  const subscription = { flush, close, [Symbol.dispose]: close };
+  if (open.size === 0) process.on('exit', flushAll);
+  open.add(subscription);
+  return subscription;
+}
