@@ -1,0 +1,10 @@
+export { compilePlugin, type CompileOptions } from './compile';
+export { assertFinalized, watchFinalization, type FinalizationWatch } from './finalization';
+export { matchers, type ExpectedLog, type GObjectMatchers } from './matchers';
+export {
+  captureLogs,
+  recordSignals,
+  type Emission,
+  type LogCapture,
+  type SignalRecording,
+} from './recorders';

@@ -1,0 +1,17 @@
+// The functions of fixtures/chatty.c.
+module.exports = function chatty(host, path) {
+  const module = host.GModule.open(path);
+  const func = (name, params, returns) => module.func(`chatty_${name}`, { params, returns });
+  const log = func('log', [{ type: 'gchararray', nullable: true }, 'guint', 'gchararray']);
+  return {
+    log,
+    warn: (text) => log('Chatty', 16, text),
+    logStructured: func('log_structured', ['gchararray']),
+    countInThread: func('count_in_thread', ['guint']),
+    setDefaultHandler: func('set_default_handler', ['gchararray']),
+    setDomainHandler: func('set_domain_handler', ['gchararray']),
+    chainDefaultHandler: func('chain_default_handler'),
+    hasStockHandler: func('has_stock_handler', [], 'gboolean'),
+    setWriter: func('set_writer'),
+  };
+};
