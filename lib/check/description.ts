@@ -1,0 +1,75 @@
+// What is known about a plugin, as plain data: `inspect --json` prints it as it is.
+import type { EnumValue, PropertyFlag, SignalFlag } from '../type/descriptions';
+import type { Kind } from '../type/native';
+
+/** Numbers that JSON cannot hold exactly, which includes all of 64 bits, are strings. */
+export type Plain = boolean | number | string | null | Plain[];
+
+export interface PropertyInfo {
+  readonly name: string;
+  readonly type: string;
+  readonly owner: string | null;
+  readonly nick: string | null;
+  readonly blurb: string | null;
+  readonly flags: readonly PropertyFlag[];
+  /** Absent for objects, boxed values and pointers, whose default is always NULL. */
+  readonly default?: Plain;
+  readonly minimum?: Plain;
+  readonly maximum?: Plain;
+}
+
+export interface SignalInfo {
+  readonly name: string;
+  readonly owner: string;
+  readonly flags: readonly SignalFlag[];
+  readonly params: readonly string[];
+  readonly returns: string;
+}
+
+/** What a type tells without its class being loaded. */
+export interface TypeOutline {
+  readonly name: string;
+  readonly kind: 'object' | 'interface' | 'enum' | 'flags' | 'boxed' | 'other';
+  readonly parent: string | null;
+  /** From the fundamental type down to the parent. */
+  readonly ancestors: readonly string[];
+  readonly interfaces: readonly string[];
+  readonly prerequisites: readonly string[];
+  readonly isAbstract: boolean;
+  readonly isFinal: boolean;
+  readonly isDynamic: boolean;
+}
+
+export interface TypeMembers {
+  readonly properties: readonly PropertyInfo[];
+  readonly signals: readonly SignalInfo[];
+  readonly values: readonly EnumValue[];
+}
+
+export interface TypeInfo extends TypeOutline, TypeMembers {
+  /** For a type that appears only once classes have been initialised: those, in order. */
+  readonly registeredBy: readonly string[];
+}
+
+/** A type that a property or a signal uses. */
+export interface ValueTypeInfo {
+  readonly name: string;
+  readonly kind: Kind;
+  readonly values: readonly EnumValue[];
+}
+
+export interface PluginInfo {
+  readonly path: string;
+  readonly name: string;
+  readonly convention: string;
+  readonly types: readonly TypeInfo[];
+  readonly valueTypes: readonly ValueTypeInfo[];
+}
+
+export interface Failure {
+  readonly path: string;
+  readonly code: string;
+  readonly message: string;
+  /** Set if the plugin loads, but this one of its types does not. */
+  readonly type?: string;
+}

@@ -1,0 +1,90 @@
+#!/usr/bin/env node
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { printableLines } from '../isolate/printable';
+import { check, inspect, types } from './commands';
+import type { CheckFlags, InspectFlags, TypesFlags } from './commands';
+import { watch } from './watch';
+
+const Exit = { fine: 0, failed: 1, usage: 2 } as const;
+const PATHS = 'plugin files, or folders of them';
+
+function parseTimeout(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number of milliseconds, from 1 to 999999999.');
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function finish(isFine: boolean): void {
+  process.exitCode = isFine ? Exit.fine : Exit.failed;
+}
+
+const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
+
+const program = new Command('gobject-host')
+  .description('Look into GObject plugins and check them. They run in child processes.')
+  .version((JSON.parse(manifest) as { version: string }).version)
+  .showHelpAfterError('Add --help to see the usage.')
+  .addHelpText(
+    'after',
+    '\nExit status: 0 fine, 1 a plugin failed to load or a check, 2 wrong usage.',
+  )
+  .exitOverride();
+
+program
+  .command('inspect')
+  .description("show a plugin's types, properties, signals and enums")
+  .argument('<path...>', PATHS)
+  .option('--json', 'print JSON')
+  .option('--type <name>', 'show only this type (repeatable)', collect)
+  .addOption(new Option('--dot', 'print the type hierarchy for Graphviz').conflicts('json'))
+  .action(async (paths: string[], flags: InspectFlags) => finish(await inspect(paths, flags)));
+
+program
+  .command('check')
+  .description('load, create, use, race and unload, and report what goes wrong')
+  .argument('<path...>', PATHS)
+  .option('--json', 'print JSON')
+  .option('--junit <file>', 'also write a JUnit XML report')
+  .option('--watch', 'check again whenever a file changes')
+  .option('--skip <type>', 'make no instance of this type (repeatable)', collect)
+  .action(async (paths: string[], flags: CheckFlags) => {
+    if (!flags.watch) return finish(await check(paths, flags));
+    await watch(paths, async () => {
+      await check(paths, flags);
+      process.stderr.write('Waiting for changes. Ctrl-C stops.\n\n');
+    });
+  });
+
+program
+  .command('types')
+  .description("write TypeScript declarations for a plugin's types")
+  .argument('<path>', 'a plugin file')
+  .option('-o, --output <file>', 'write to this file, not to stdout')
+  .action(async (path: string, flags: TypesFlags) => finish(await types(path, flags)));
+
+for (const command of program.commands) {
+  command
+    .option('--entry <symbol>', 'the function that takes the GTypeModule, if it is not detected')
+    .option('--preload <library>', 'open this library globally first (repeatable)', collect)
+    .option('--timeout <ms>', 'how long one step may take', parseTimeout, 10_000);
+}
+
+// A reader such as `head` may have seen enough.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+program.parseAsync().catch((error: Error) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? Exit.fine : Exit.usage;
+  } else {
+    process.stderr.write(`error: ${printableLines(error.message).join('\n')}\n`);
+    process.exitCode = Exit.failed;
+  }
+});

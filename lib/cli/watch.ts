@@ -1,0 +1,28 @@
+import { statSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { findFiles } from './files';
+
+const INTERVAL = 250;
+
+function stateOf(args: readonly string[]): string {
+  const stamps = findFiles(args).paths.map((path) => {
+    const status = statSync(path, { throwIfNoEntry: false });
+    return [path, status?.ino, status?.size, status?.ctimeMs];
+  });
+  return JSON.stringify(stamps);
+}
+
+/**
+ * Runs `action` now, and again whenever the files have changed and come to rest. It polls, since a
+ * build may remove the very folder that a watcher would be tied to.
+ */
+export async function watch(args: readonly string[], action: () => Promise<void>): Promise<never> {
+  for (let state = stateOf(args); ;) {
+    const handled = state;
+    await action();
+    for (let previous = handled; state === handled || state !== previous;) {
+      await setTimeout(INTERVAL);
+      [previous, state] = [state, stateOf(args)];
+    }
+  }
+}

@@ -1,0 +1,45 @@
+// `check` over plugins that we did not write.
+const { execFileSync } = require('node:child_process');
+const path = require('node:path');
+const { runScript } = require('../support/child');
+const { fixture } = require('../support/fixtures');
+const { commandJson } = require('./command');
+
+const variable = (name, of) =>
+  execFileSync('pkg-config', [`--variable=${name}`, of], { encoding: 'utf8' }).trim();
+
+// Some GIO modules would otherwise look for a message bus.
+const env = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
+const check = (file) => commandJson(['check', file, '--timeout', '60000'], { env });
+
+test.concurrent("glib-networking's modules pass", async () => {
+  const folder = variable('giomoduledir', 'gio-2.0');
+  for (const name of ['libgiognutls.so', 'libgiognomeproxy.so']) {
+    const { errors, plugins } = await check(path.join(folder, name));
+    expect([errors, plugins[0].convention, plugins[0].checkedTypes.length]).toEqual([0, 'gio', 1]);
+  }
+});
+
+test.concurrent("each error in GStreamer's core elements also happens in plain C", async () => {
+  const file = path.join(variable('pluginsdir', 'gstreamer-1.0'), 'libgstcoreelements.so');
+  const [{ checkedTypes, findings }] = (await check(file)).plugins;
+  expect(checkedTypes).toEqual(expect.arrayContaining(['GstQueue', 'GstFakeSink', 'GstTee']));
+  expect(findings).toContainEqual(
+    expect.objectContaining({ rule: 'static-type', severity: 'note' }),
+  );
+  const inherited = findings.filter(({ property }) => property === 'render-delay');
+  expect(inherited.filter(({ severity }) => severity !== 'warning')).toEqual([]);
+
+  for (const { type, property, message } of findings.filter((it) => it.severity === 'error')) {
+    expect(message).toContain('setting it to NULL');
+    const { signal } = await runScript(
+      (host, { file, helper, type, property }) => {
+        host.loadPlugin(file);
+        const params = ['gchararray', 'gchararray'];
+        host.GModule.open(helper).func('set_string_to_null', { params })(type, property);
+      },
+      { file, helper: fixture('set-on-element'), type, property },
+    );
+    expect(signal).toMatch(/^SIG(SEGV|TRAP|ABRT)$/);
+  }
+});
