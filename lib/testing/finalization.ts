@@ -39,7 +39,7 @@ export function whyNotFinalized({ typeName, stage }: FinalizationWatch): string 
     : `The ${typeName} was not finalised: something still holds a reference to it.`;
 }
 
-let collector: (() => void) | undefined;
+let collector: (() => unknown) | undefined;
 
 function collectGarbage(): void {
   if (!collector && !globalThis.gc) setFlagsFromString('--expose-gc');

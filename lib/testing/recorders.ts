@@ -99,5 +99,5 @@ export function recordSignals(object: GObject | RemoteObject, ...names: string[]
     : (object as RemoteObject | undefined)?.signalNames;
   if (!all) throw invalidValue(subject, 'a GObject or a remote object', object);
   const wanted = names.length > 0 ? names.map((name) => checkString(name, subject)) : all;
-  return new SignalRecording(object as Emitter, [...new Set(wanted)]);
+  return new SignalRecording(object, [...new Set(wanted)]);
 }
