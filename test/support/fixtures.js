@@ -1,6 +1,7 @@
 // Compiles the C files of test/fixtures, on demand and once.
 const fs = require('node:fs');
 const path = require('node:path');
+const { compilePlugin } = require('gobject-host/testing');
 
 const root = path.join(__dirname, '..', '..');
 const sources = path.join(root, 'test', 'fixtures');
@@ -11,8 +12,6 @@ const cache = path.join(root, '.cache', 'fixtures');
  * Options: `name` (default: the source's), further compiler `flags`, and pkg-config `packages`.
  */
 function fixture(source, { name, flags = [], packages } = {}) {
-  // Only now, since some scripts need this file without the package being loaded.
-  const { compilePlugin } = require('gobject-host/testing');
   return compilePlugin(path.join(sources, `${source}.c`), {
     name: name ?? path.basename(source),
     flags: ['-Werror', ...flags],
