@@ -158,6 +158,12 @@ void Wrappers::onCollected(napi_env, void* data, void*) {
   runTask(slot.table->realm_, [&slot] { slot.table->release(slot); });
 }
 
+void Wrappers::connect(Slot& slot, Connection connection) {
+  Retention& retention = retain(slot);
+  retention.connections.push_back(std::move(connection));
+  if (retention.connections.size() == 1) retention.reference->setListening(true);
+}
+
 void Wrappers::disconnect(Slot& slot, gulong id) {
   if (!slot.retention) return;
   auto& connections = slot.retention->connections;
@@ -166,6 +172,7 @@ void Wrappers::disconnect(Slot& slot, gulong id) {
   if (found == connections.end()) return;
   const Connection connection = std::move(*found);
   connections.erase(found);
+  if (connections.empty()) slot.retention->reference->setListening(false);
   sever(slot.object, connection);
 }
 

@@ -84,7 +84,7 @@ class Wrappers {
   // The object's wrapper, made if need be.
   Napi::Value wrap(core::OwnedObject object);
 
-  Retention& retain(Slot& slot);
+  void connect(Slot& slot, Connection connection);
   void disconnect(Slot& slot, gulong id);
   // Forgets the wrapper and its handlers, and drops the reference once no call is using it.
   void release(Slot& slot);
@@ -100,6 +100,7 @@ class Wrappers {
   static void checkSubtype(const Slot& slot, GType type);
   static void onToggle(void* data);
   static void onCollected(napi_env env, void* data, void* hint);
+  Retention& retain(Slot& slot);
   void matchStrength(Slot& slot) const;
   void settle(Slot& slot);
   void vacate(Slot& slot);

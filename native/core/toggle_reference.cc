@@ -5,7 +5,7 @@ namespace core {
 // It lives as long as its object, because GLib may send a notice after the reference is removed.
 struct ToggleRecord {
   GMutex lock;
-  GSList* watchers;
+  GSList* watchers;      // the newest is first
   GToggleNotify notify;  // of the copy of the addon that added the reference
   gint balance;          // notices of sharing less notices of being last
 };
@@ -20,6 +20,22 @@ void onToggle(gpointer data, GObject*, gboolean isLast) {
   record->balance += isLast ? -1 : 1;
   for (GSList* link = record->watchers; link != nullptr; link = link->next) {
     const auto* watcher = static_cast<ToggleReference::Watcher*>(link->data);
+    watcher->changed(watcher->data);
+  }
+}
+
+// Under the lock. If all listeners kept each other, none would ever go. So a listener is kept by
+// those that do not listen, and by older listeners.
+void rankWatchers(ToggleRecord* record) {
+  bool hasHolder = false;
+  for (GSList* link = record->watchers; link != nullptr; link = link->next) {
+    hasHolder = hasHolder || !static_cast<ToggleReference::Watcher*>(link->data)->isListening;
+  }
+  for (GSList* link = record->watchers; link != nullptr; link = link->next) {
+    auto* watcher = static_cast<ToggleReference::Watcher*>(link->data);
+    const gint isKept = watcher->isListening && (hasHolder || link->next != nullptr);
+    if (watcher->isKeptByOthers == isKept) continue;
+    g_atomic_int_set(&watcher->isKeptByOthers, isKept);
     watcher->changed(watcher->data);
   }
 }
@@ -63,6 +79,13 @@ ToggleReference::ToggleReference(GObject* object, Watcher watcher)
     g_object_add_toggle_ref(object_, onToggle, record_);
   }
   record_->watchers = g_slist_prepend(record_->watchers, &watcher_);
+  rankWatchers(record_);
+}
+
+void ToggleReference::setListening(bool isListening) {
+  const MutexLock lock(record_->lock);
+  watcher_.isListening = isListening;
+  rankWatchers(record_);
 }
 
 ToggleReference::~ToggleReference() {
@@ -71,6 +94,7 @@ ToggleReference::~ToggleReference() {
   awaitLateNotices(record_);
   const MutexLock lock(record_->lock);
   record_->watchers = g_slist_remove(record_->watchers, &watcher_);
+  rankWatchers(record_);
   if (record_->watchers == nullptr) g_object_remove_toggle_ref(object_, record_->notify, record_);
 }
 

@@ -20,6 +20,8 @@ class ToggleReference {
   struct Watcher {
     Changed changed;
     void* data;
+    gboolean isListening = FALSE;
+    gint isKeptByOthers = FALSE;
   };
 
   // The caller holds an ordinary reference, which it may drop afterwards.
@@ -29,7 +31,13 @@ class ToggleReference {
   // May finalise the object. No notice comes once this has returned.
   ~ToggleReference();
 
-  bool isShared() const { return g_atomic_int_get(&object_->ref_count) > 1; }
+  // Other threads' references do not show in the count, but one that listens must outlast them.
+  void setListening(bool isListening);
+
+  bool isShared() const {
+    return g_atomic_int_get(&object_->ref_count) > 1 ||
+           g_atomic_int_get(&watcher_.isKeptByOthers) != FALSE;
+  }
 
  private:
   GObject* object_;

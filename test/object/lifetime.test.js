@@ -200,3 +200,30 @@ test("a worker's objects are finalised when it ends", async () => {
   });
   expect(result).toEqual([2, 0]);
 });
+
+test.each([false, true])(
+  "a worker's handler lasts while another thread has the object, which listens too: %j",
+  async (listens) => {
+    const result = await run(`async ({ Bag, live, startWorker, collect }) => {
+      const { once } = require('node:events');
+      let bag = Bag.create();
+      if (${listens}) bag.on('said', () => {});
+      const worker = startWorker(async ({ GObject }, token, { collect }) => {
+        const { parentPort } = require('node:worker_threads');
+        (() => void GObject.adopt(token).on('echo-a-int', (value) => value + 1))();
+        parentPort.on('message', () => collect().then(() => parentPort.postMessage('collected')));
+        await collect();
+      }, bag.share());
+      await once(worker, 'message');
+      const answer = bag.emit('echo-a-int', 1);
+      bag = null;
+      await collect();
+      worker.postMessage('collect');
+      await once(worker, 'message');
+      const left = live();
+      await worker.terminate();
+      return { answer, left };
+    }`);
+    expect(result).toEqual({ answer: 2, left: 0 });
+  },
+);
