@@ -1,5 +1,6 @@
 import { invalidValue, wrongCount } from '../messages';
 import { disposeResource, nativeSection, promised, type Resource, type Settle } from '../native';
+import { lowerEach } from '../object/gobject';
 import { kindOfType } from '../type/gtype';
 import { registerCall } from './register-call';
 import { checkSignature, type CheckedSignature } from './signature';
@@ -60,7 +61,7 @@ function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): 
 
   function lowerAll(args: unknown[]): unknown[] {
     if (args.length !== inputs.length) throw wrongCount(subject, inputs.length, args.length);
-    return inputs.map((input, index) => input.lower(args[index], input.subject));
+    return lowerEach(inputs, args);
   }
 
   function callWithWires(...args: unknown[]): unknown {
@@ -73,7 +74,8 @@ function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): 
     const wires = outCount + buffers.length === 0 ? [wire] : (wire as unknown[]);
     // The pool thread had copies, since a worker's memory can go away under it.
     buffers.forEach((position, index) => {
-      (args[position] as Uint8Array | null)?.set(wires[1 + outCount + index] as Buffer);
+      const changed = wires[1 + outCount + index] as Buffer | null;
+      if (changed !== null) (args[position] as Uint8Array).set(changed);
     });
     return liftAll(wires);
   }

@@ -1,6 +1,7 @@
 // Calls whose arguments and result travel in the registers.
 import { wrongCount } from '../messages';
 import { registers } from '../native';
+import { lowerEach } from '../object/gobject';
 import { registerLift } from '../value/registers';
 import type { CheckedSignature } from './signature';
 
@@ -31,7 +32,8 @@ export function registerCall(
       return lift(registers[0]);
     };
   }
-  if (count === 2 && lowerFirst && lowerSecond) {
+  // An array of flags can have a getter, which is for lowerEach() to deal with.
+  if (count === 2 && lowerFirst && lowerSecond && !params[1]!.gtype.isFlags) {
     return (...args) => {
       if (args.length !== 2) throw wrongCount(subject, 2, args.length);
       const first = lowerFirst(args[0]);
@@ -43,7 +45,7 @@ export function registerCall(
   }
   return (...args) => {
     if (args.length !== count) throw wrongCount(subject, count, args.length);
-    const wires = lowerers.map((lower, index) => lower(args[index]));
+    const wires = lowerEach(params, args) as number[];
     for (let index = 0; index < count; index++) registers[index] = wires[index]!;
     raw();
     return lift(registers[0]!);

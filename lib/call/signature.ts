@@ -2,9 +2,10 @@
 import { checkArray, checkBoolean, checkChoice, checkFunction, checkOptions } from '../checks';
 import { invalidValue } from '../messages';
 import { GType, indexOfType, isType, kindOfType, resolveType } from '../type/gtype';
-import { checkBytes, codecFor, unchanged, withNull, type Codec } from '../value/codec';
+import { codecFor, unchanged, withNull, type Codec } from '../value/codec';
 import { numberCodec } from '../value/numbers';
 import { pointerWire, primitiveCodec } from '../value/pointer';
+import { checkLendable } from './buffers';
 import type { PrimitiveName } from './typing';
 
 export const MAX_PARAMETERS = 32;
@@ -103,7 +104,7 @@ function checkValue(spec: unknown, subject: string, isOwnParam: boolean): Parame
     if (!isOwnParam || full || role === 'out') {
       throw invalidValue(subject, "'buffer' only as a parameter that the function borrows", spec);
     }
-    const codec = withNull({ lower: checkBytes, lift: unchanged }, nullable);
+    const codec = withNull({ lower: checkLendable, lift: unchanged }, nullable);
     return parameter(subject, GType.POINTER, codec, { nullable, role: 'buffer' });
   }
   const gtype = resolveType(ALIASES.get(given.type) ?? given.type, subject);

@@ -1,7 +1,8 @@
 import { checkRecord } from '../checks';
 import { invalidState } from '../messages';
 import type { GType } from '../type/gtype';
-import { setHandle, wrapperToken, type GObject } from './gobject';
+import { checkTrulyEmpty } from '../value/records';
+import { lowerEach, setHandle, wrapperToken, type GObject } from './gobject';
 import type { Members } from './members';
 import { objects } from './native';
 import { blueprintAt, type Blueprint } from './wrapper-classes';
@@ -29,11 +30,11 @@ function construct(
     const { index, lower, subject } = members.property(names[0]!);
     return objects.createWithOne(typeIndex, wrapper, index, lower(given[names[0]!], subject));
   }
+  if (names.length === 0) checkTrulyEmpty(given, 'create');
+  const properties = names.map((name) => members.property(name));
+  const values = names.map((name) => given[name]);
   const pairs: unknown[] = [];
-  for (const name of names) {
-    const { index, lower, subject } = members.property(name);
-    pairs.push(index, lower(given[name], subject));
-  }
+  lowerEach(properties, values).forEach((wire, at) => pairs.push(properties[at]!.index, wire));
   return objects.createWithMany(typeIndex, wrapper, pairs);
 }
 

@@ -26,6 +26,7 @@ import type {
 export const wrapperToken = Symbol('wrapperToken');
 
 const RELEASED = 0;
+let releases = 0;
 const { get, set, getNumber, setNumber } = properties;
 
 interface Access {
@@ -133,7 +134,7 @@ export class GObject implements Disposable {
   ): SignalResult<Self, Name> {
     const { id, detail, params, result, subject } = this.#members.signal(name);
     if (args.length !== params.length) throw wrongCount(subject, params.length, args.length);
-    const wires = params.map((param, index) => param.lower(args[index], param.subject));
+    const wires = lowerEach(params, args);
     const handle = handleOf(this, subject);
     const wire =
       wires.length <= 2
@@ -163,6 +164,7 @@ export class GObject implements Disposable {
     const handle = this.#handle;
     if (handle === RELEASED) return;
     this.#handle = RELEASED;
+    releases++;
     this.#listeners?.forget();
     registers[0] = handle;
     objects.release();
@@ -240,6 +242,22 @@ export function handleOf(object: GObject, subject = 'GObject'): number {
   const handle = access.handleOf(object);
   if (handle === RELEASED) throw releasedError(object, subject);
   return handle;
+}
+
+/**
+ * The wire forms of values that go to C together. Lowering one can run a getter or a value form that
+ * releases an earlier one, whose handle may name another object by then. A second pass refuses that.
+ */
+export function lowerEach(
+  codecs: readonly (Codec & { readonly subject: string })[],
+  values: readonly unknown[],
+): unknown[] {
+  const before = releases;
+  const wires = codecs.map(({ lower, subject }, index) => lower(values[index], subject));
+  if (releases !== before) {
+    codecs.forEach(({ lower, subject }, index) => lower(values[index], subject));
+  }
+  return wires;
 }
 
 export function setHandle(object: GObject, handle: number): void {

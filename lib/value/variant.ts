@@ -4,6 +4,8 @@ import { invalidValue } from '../messages';
 import { nativeSection, type Resource } from '../native';
 import { checkBytes, type Codec } from './codec';
 import { numberCodec, type NumberKind } from './numbers';
+import { checkTrulyEmpty } from './records';
+import { checkVariantText } from './variant-text';
 
 type Held = Resource<'datum'>;
 
@@ -46,7 +48,10 @@ function memberTypes(type: string): string[] {
 
 function entriesOf(value: unknown, subject: string): unknown[] {
   if (Array.isArray(value)) return checkArray(value, subject);
-  return isMap(value) ? [...value] : Object.entries(checkRecord(value, subject));
+  if (isMap(value)) return [...value];
+  const entries = Object.entries(checkRecord(value, subject));
+  if (entries.length === 0) checkTrulyEmpty(value as object, subject);
+  return entries;
 }
 
 function lower(type: string, value: unknown, subject: string): unknown {
@@ -109,7 +114,7 @@ export class GVariant {
     const subject = 'GVariant.parse';
     return wrap(
       native.parse(
-        checkString(text, subject),
+        checkVariantText(checkString(text, subject), subject),
         type === undefined ? null : checkString(type, subject),
       ),
     );

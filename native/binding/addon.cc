@@ -22,6 +22,7 @@ Napi::Value isHeld(const Call& call) {
 }
 
 Napi::Value closeMailbox(const Call& call) {
+  call.realm.environment.isExiting = true;
   call.realm.environment.mailbox->close();
   return {};
 }

@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace binding {
 
 Callback::Callback(std::shared_ptr<const Signature> signature, Scope scope,
@@ -15,6 +19,14 @@ Callback::Callback(std::shared_ptr<const Signature> signature, Scope scope,
                                         address_) != FFI_OK) {
     throw core::invalidState("libffi could not get executable memory for a callback.");
   }
+}
+
+void Callback::handOver(std::unique_ptr<Callback> callback) {
+  [[maybe_unused]] const Callback* kept = callback.release();
+#ifdef __SANITIZE_ADDRESS__
+  // C points at it through libffi's own pages, where LeakSanitizer does not look.
+  __lsan_ignore_object(kept);
+#endif
 }
 
 // C does not free a transfer-none result, so it stays here: until the call ends if that is the

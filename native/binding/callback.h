@@ -24,9 +24,7 @@ class Callback {
   void* address() const { return address_; }
 
   // For the scopes that outlast the call: an async callback frees itself after it has run.
-  static void handOver(std::unique_ptr<Callback> callback) {
-    static_cast<void>(callback.release());
-  }
+  static void handOver(std::unique_ptr<Callback> callback);
 
  private:
   static void onCall(ffi_cif*, void* result, void** args, void* self);

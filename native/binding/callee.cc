@@ -6,13 +6,17 @@ namespace binding {
 
 std::optional<Lowered> Callee::call(Argument argument, const void* source,
                                     GObject* instance) const noexcept {
-  if (G_LIKELY(function_->mailbox().isOwnThread())) return callHere(argument, source);
+  if (G_LIKELY(isOwnThread())) return callHere(argument, source);
   try {
     return callFromAfar(argument, source, instance);
   } catch (const std::exception& error) {
     g_critical("Could not reach JavaScript for %s: %s", type_->subject.c_str(), error.what());
     return std::nullopt;
   }
+}
+
+void Callee::fail(const std::string& complaint) const noexcept {
+  enterJs(function_->realm(), [&] { throw core::invalidState(type_->subject + complaint); });
 }
 
 std::optional<Lowered> Callee::callHere(Argument argument, const void* source) const noexcept {

@@ -33,6 +33,10 @@ class Callee {
   std::optional<Lowered> call(Argument argument, const void* source,
                               GObject* instance = nullptr) const noexcept;
 
+  bool isOwnThread() const { return function_->mailbox().isOwnThread(); }
+  // On its own thread: as if the function had thrown. `complaint` follows the subject.
+  void fail(const std::string& complaint) const noexcept;
+
  private:
   std::optional<Lowered> callHere(Argument argument, const void* source) const noexcept;
   std::optional<Lowered> callFromAfar(Argument argument, const void* source,

@@ -7,10 +7,14 @@ namespace binding {
 
 void throwLastError(napi_env env) { throw Napi::Error::New(env); }
 
-Environment& Environment::of(Napi::Env env, const Napi::Object& asyncResource) {
+Environment* Environment::find(napi_env env) {
   void* existing = nullptr;
-  check(env, napi_get_instance_data(env, &existing));
-  if (existing != nullptr) return *static_cast<Environment*>(existing);
+  napi_get_instance_data(env, &existing);
+  return static_cast<Environment*>(existing);
+}
+
+Environment& Environment::of(Napi::Env env, const Napi::Object& asyncResource) {
+  if (Environment* existing = find(env)) return *existing;
 
   auto* environment = new Environment(env, asyncResource);
   check(env, napi_set_instance_data(env, environment, nullptr, nullptr));

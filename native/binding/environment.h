@@ -27,6 +27,9 @@ class Environment {
   // `asyncResource` is what async_hooks shows for our wake-up handles.
   static Environment& of(Napi::Env env, const Napi::Object& asyncResource);
 
+  // Null before the first realm is made. Not for finalizers, which Node may run after our clean-up.
+  static Environment* find(napi_env env);
+
   Realm& addRealm(const Napi::Object& hooks);
   Realm& firstRealm() { return *realms_.front(); }
 
@@ -47,6 +50,8 @@ class Environment {
   std::shared_ptr<core::Mailbox> mailbox;
   napi_async_context asyncContext = nullptr;
   Frame* frame = nullptr;  // the innermost
+  // process.exit() has begun. It dismantles V8 and then runs C's exit handlers, on this thread.
+  bool isExiting = false;
 
  private:
   Environment(Napi::Env jsEnv, const Napi::Object& asyncResource);

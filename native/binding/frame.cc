@@ -32,6 +32,11 @@ void Frame::wakeMainContext() {
   g_main_context_wakeup(nullptr);
 }
 
+void Frame::markLentArrays() {
+  for (napi_value array : *lent_) realm_.callHook("keepInPlace", {array});
+  lent_ = nullptr;
+}
+
 void Frame::parkCurrentException(Realm& origin) noexcept {
   if (!realm_.environment.canRunJs()) {
     bool pending = false;

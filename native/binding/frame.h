@@ -4,6 +4,8 @@
 
 #include <napi.h>
 
+#include <vector>
+
 #include "binding/realm.h"
 #include "core/owned.h"
 
@@ -44,11 +46,19 @@ class Frame {
   // Everything parked so far as one error, or null.
   napi_value takeError() noexcept;
 
+  // The typed arrays whose memory C is using, or null.
+  void lendToC(const std::vector<napi_value>* arrays) { lent_ = arrays; }
+  // Before JavaScript runs, which could otherwise transfer them to an owner that frees them.
+  void protectLentArrays() {
+    if (G_UNLIKELY(lent_ != nullptr)) markLentArrays();
+  }
+
  private:
   bool hasErrors() const {
     return errors_ != nullptr || thread_.faults.load(std::memory_order_relaxed) != nullptr;
   }
   void wakeMainContext();
+  void markLentArrays();
   void park(napi_value error) noexcept;
   napi_value returnSlowly(napi_value result) noexcept;
 
@@ -58,6 +68,7 @@ class Frame {
   const guint64 outerCall_;
   const guint64 call_;
   napi_ref errors_ = nullptr;  // an array
+  const std::vector<napi_value>* lent_ = nullptr;
 };
 
 // A handle scope that does not throw or abort, as Napi::HandleScope may.
@@ -106,12 +117,14 @@ void runForeignTask(Realm& realm, const std::function<void()>& body) noexcept;
 template <class Body>
 void enterJs(Realm& realm, const Body& body) noexcept {
   Environment& environment = realm.environment;
+  if (G_UNLIKELY(environment.isExiting) && !environment.canRunJs()) return;
   const auto enter = [&] {
     std::atomic<guint64>& nativeCall = environment.thread.nativeCall;
     const guint64 interrupted = nativeCall.load(std::memory_order_relaxed);
     nativeCall.store(0, std::memory_order_relaxed);
     const HandleScope scope(realm.env);
     try {
+      environment.frame->protectLentArrays();
       body();
     } catch (...) {
       environment.frame->parkCurrentException(realm);

@@ -33,14 +33,19 @@ struct BoundFunction {
 
 // (wire...)
 napi_value callNow(const BoundFunction& function, const napi_value* args) {
+  Frame& frame = *function.realm.environment.frame;
   Invocation invocation(function.realm, function.signature, function.liveSymbol(), args);
+  if (!invocation.arrays().empty()) frame.lendToC(&invocation.arrays());
+  const core::ScopeExit endLoan([&] { frame.lendToC(nullptr); });
   invocation.run();
   return invocation.finish(function.realm);
 }
 
 // Nothing: see register_call.h.
 napi_value callQuickly(const BoundFunction& function, const napi_value*) {
-  (*function.quick)(function.liveSymbol()->address);
+  // Letting go of the symbol can close its library, which can call JavaScript, so that comes first.
+  const core::Cell result = (*function.quick)(function.liveSymbol()->address);
+  function.quick->deliver(result);
   return nullptr;
 }
 

@@ -36,6 +36,7 @@ void Invocation::prepare(Realm& realm, const Parameter& parameter, Argument& arg
     argument.passed.pointer = argument.callback->address();
   } else if (parameter.role == Role::Buffer) {
     const auto [data, size] = bytesFromJs(wire);
+    arrays_.push_back(wire);
     argument.bufferSize = size;
     argument.passed.pointer = size > 0 ? static_cast<void*>(data) : &argument.out;  // never NULL
   } else {
@@ -51,6 +52,7 @@ void Invocation::detach() {
     if (argument.bufferSize == 0) continue;
     const auto* data = static_cast<guint8*>(argument.passed.pointer);
     argument.bufferCopy.assign(data, data + argument.bufferSize);
+    argument.bufferBefore = argument.bufferCopy;
     argument.passed.pointer = argument.bufferCopy.data();
   }
 }
@@ -113,7 +115,10 @@ Napi::Value Invocation::finish(Realm& realm) {
   }
   for (size_t i = 0; detached_ && i < arguments_.size(); i++) {
     const std::vector<guint8>& copy = arguments_[i].bufferCopy;
-    if (parameters[i].role == Role::Buffer) append(bytesToJs(realm.env, copy.data(), copy.size()));
+    if (parameters[i].role != Role::Buffer) continue;
+    // The caller may have refilled a buffer that C only reads.
+    append(copy == arguments_[i].bufferBefore ? realm.env.Null()
+                                              : bytesToJs(realm.env, copy.data(), copy.size()));
   }
   return all.IsEmpty() ? result : all;
 }

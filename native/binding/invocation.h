@@ -18,8 +18,10 @@ class Invocation {
   // Cuts every tie to the JavaScript thread, which may end before the call does.
   void detach();
   void run();
+  // The typed arrays that C uses in place, unless detached.
+  const std::vector<napi_value>& arrays() const { return arrays_; }
   // The result's wire value, or [result, outs..., buffers...] if there are out parameters or copied
-  // buffers. Throws the function's GError.
+  // buffers, of which those that C has not changed are null. Throws the function's GError.
   Napi::Value finish(Realm& realm);
 
  private:
@@ -31,6 +33,7 @@ class Invocation {
     core::Datum received;
     size_t bufferSize = 0;
     std::vector<guint8> bufferCopy;
+    std::vector<guint8> bufferBefore;
     std::unique_ptr<Callback> callback;
   };
 
@@ -41,6 +44,7 @@ class Invocation {
   const std::shared_ptr<const core::Symbol> symbol_;
   const std::shared_ptr<const Signature> signature_;
   std::vector<Argument> arguments_;
+  std::vector<napi_value> arrays_;
   core::Datum result_;
   core::OwnedError error_;
   bool detached_ = false;

@@ -59,26 +59,20 @@ inline core::Cell RegisterCall::argument(size_t index, Pin& pin) const {
 }
 
 template <size_t... Index>
-[[gnu::flatten]] void RegisterCall::run(const RegisterCall& self, void* address) {
-  core::Cell result{};
-  {
-    [[maybe_unused]] std::array<Pin, sizeof...(Index)> pins;
-    [[maybe_unused]] const std::array<core::Cell, sizeof...(Index)> cells = {
-        self.argument(Index, pins[Index])...};
-    if (G_LIKELY(self.interfaceForReals_ == nullptr)) {
-      // Each integer or pointer has a CPU register to itself, whatever its width. ffi_call() would
-      // take longer than all the rest together.
-      result.integer =
-          reinterpret_cast<gint64 (*)(Integer<Index>...)>(address)(cells[Index].integer...);
-    } else {
-      [[maybe_unused]] auto copies = cells;
-      core::Cell real{};
-      void* addresses[] = {&copies[Index]..., nullptr};
-      ffi_call(self.interfaceForReals_, FFI_FN(address), &real, addresses);
-      result = real;
-    }
+[[gnu::flatten]] core::Cell RegisterCall::run(const RegisterCall& self, void* address) {
+  [[maybe_unused]] std::array<Pin, sizeof...(Index)> pins;
+  [[maybe_unused]] const std::array<core::Cell, sizeof...(Index)> cells = {
+      self.argument(Index, pins[Index])...};
+  if (G_LIKELY(self.interfaceForReals_ == nullptr)) {
+    // Each integer or pointer has a CPU register to itself, whatever its width. ffi_call() would
+    // take longer than all the rest together.
+    return {reinterpret_cast<gint64 (*)(Integer<Index>...)>(address)(cells[Index].integer...)};
   }
-  self.registers_.writeResult(self.result_, core::readCell(self.result_, &result));
+  [[maybe_unused]] auto copies = cells;
+  core::Cell result{};
+  void* addresses[] = {&copies[Index]..., nullptr};
+  ffi_call(self.interfaceForReals_, FFI_FN(address), &result, addresses);
+  return result;
 }
 
 }  // namespace binding

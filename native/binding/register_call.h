@@ -18,19 +18,23 @@ class RegisterCall {
   // Nothing if the signature does not qualify.
   static std::optional<RegisterCall> plan(Realm& realm, const Signature& signature);
 
-  // The arguments are in the Registers, and so is the result afterwards.
-  void operator()(void* address) const { run_(*this, address); }
+  // The arguments are in the Registers.
+  core::Cell operator()(void* address) const { return run_(*this, address); }
+  // Puts what the call gave into the Registers.
+  void deliver(core::Cell result) const {
+    registers_.writeResult(result_, core::readCell(result_, &result));
+  }
 
  private:
   RegisterCall(Realm& realm, const Signature& signature);
 
   template <size_t... Index>
-  static void run(const RegisterCall& self, void* address);
+  static core::Cell run(const RegisterCall& self, void* address);
   core::Cell argument(size_t index, Pin& pin) const;
 
   Registers& registers_;
   Wrappers& wrappers_;
-  void (*run_)(const RegisterCall&, void*);
+  core::Cell (*run_)(const RegisterCall&, void*);
   std::array<core::ValueType, kMaxArguments> parameters_;
   core::Kind result_;
   ffi_cif* interfaceForReals_ = nullptr;

@@ -1,6 +1,6 @@
 #include "binding/resource.h"
 
-#include "binding/environment.h"
+#include "binding/frame.h"
 #include "core/failure.h"
 
 namespace binding {
@@ -9,6 +9,8 @@ namespace {
 struct Box {
   std::shared_ptr<void> resource;
   const std::type_info& type;
+  Realm& realm;  // valid while the mailbox has its thread
+  std::shared_ptr<core::Mailbox> mailbox;
 };
 
 // The tag's own address sets this copy of the addon apart from others, whose layouts may differ.
@@ -26,12 +28,21 @@ const std::shared_ptr<void>& contentsOf(const Box& box) {
   return box.resource;
 }
 
+// Freeing runs a library's code, which may attach a source or wait for a thread as any call may.
+void finalize(napi_env, void* data, void*) {
+  const std::unique_ptr<Box> box(static_cast<Box*>(data));
+  if (box->resource && box->mailbox->isOwnThread()) {
+    runTask(box->realm, [&] { box->resource.reset(); });
+  }
+}
+
 }  // namespace
 
 Napi::Value wrapResource(Napi::Env env, std::shared_ptr<void> resource,
                          const std::type_info& type) {
-  auto box = std::make_unique<Box>(Box{std::move(resource), type});
-  const auto finalize = [](napi_env, void* data, void*) { delete static_cast<Box*>(data); };
+  Environment& environment = *Environment::find(env);
+  auto box = std::make_unique<Box>(
+      Box{std::move(resource), type, environment.firstRealm(), environment.mailbox});
   napi_value external = nullptr;
   check(env, napi_create_external(env, box.get(), finalize, nullptr, &external));
   static_cast<void>(box.release());

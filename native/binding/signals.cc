@@ -8,10 +8,13 @@
 namespace binding {
 namespace {
 
+constexpr guint64 kMaxRunsPerEmission = 100000;
+
 struct Signal : CalleeType {
   guint id = 0;
   GType owner = G_TYPE_INVALID;
   bool detailed = false;
+  bool restarts = false;
 };
 
 GSignalQuery querySignal(guint id) {
@@ -38,6 +41,7 @@ class Signals {
     signal->id = query.signal_id;
     signal->owner = query.itype;
     signal->detailed = (query.signal_flags & G_SIGNAL_DETAILED) != 0;
+    signal->restarts = (query.signal_flags & G_SIGNAL_NO_RECURSE) != 0;
     signal->result = core::ValueType::of(query.return_type);
     if (query.n_params > kMaxParameters) {
       throw core::invalidValue(signal->subject + " has more than " +
@@ -94,6 +98,24 @@ void marshal(GClosure* closure, GValue* result, guint, const GValue* values, gpo
   if (answer && result != nullptr) answer->datum.moveInto(result);
 }
 
+// Emitting such a signal from its own handler starts the outer emission again, so what would
+// overflow the stack for any other is an endless loop. GLib does not tell a restart from a new
+// emission. But only a restart has the same instance value, whose second word is unused and zero.
+void marshalWithRestarts(GClosure* closure, GValue* result, guint count, const GValue* values,
+                         gpointer hint, gpointer data) {
+  const Callee& callee = *static_cast<Callee*>(closure->data);
+  if (callee.isOwnThread()) {
+    guint64& runs = const_cast<GValue*>(values)->data[1].v_uint64;
+    if (++runs == kMaxRunsPerEmission + 1) {
+      callee.fail("'s handlers have run " + std::to_string(kMaxRunsPerEmission) +
+                  " times in one emission, because one of them keeps causing it again. If it sets "
+                  "the property that it listens to, set that only when the value differs.");
+    }
+    if (runs > kMaxRunsPerEmission) return;
+  }
+  marshal(closure, result, count, values, hint, data);
+}
+
 // connect(handle, signal, detail, handler, after): the wrapper must hold `handler`, for we do not.
 Napi::Value connect(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
@@ -107,10 +129,10 @@ Napi::Value connect(const Call& call) {
   g_closure_add_finalize_notifier(closure, closure->data, [](gpointer callee, GClosure*) {
     delete static_cast<Callee*>(callee);
   });
-  g_closure_set_marshal(closure, marshal);
+  g_closure_set_marshal(closure, signal->restarts ? marshalWithRestarts : marshal);
   const gulong id =
       g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);
-  wrappers.retain(pin.slot()).connections.push_back({id, handler});
+  wrappers.connect(pin.slot(), {id, handler});
   return Napi::Number::New(call.env, static_cast<double>(id));
 }
 

@@ -11,6 +11,7 @@ using core::OwnedVariant;
 
 // GLib recurses without a limit when it frees or prints a variant.
 constexpr int kMaxDepth = 64;
+constexpr size_t kMaxParts = size_t{1} << 22;
 
 const core::ValueType kVariant = {G_TYPE_VARIANT, core::Kind::Variant};
 
@@ -31,14 +32,24 @@ OwnedVariant variantFromJs(Realm& realm, const Napi::Value& wire) {
       static_cast<GVariant*>(fromWire(realm, kVariant, wire).datum.release().pointer));
 }
 
-void checkDepth(GVariant* variant, int depth) {
+// `budget` is for a variant that holds another twice, which holds another twice, and so on.
+void checkDepth(GVariant* variant, int depth, size_t& budget) {
   if (depth > kMaxDepth) refuseDepth();
+  if (budget-- == 0) {
+    throw core::invalidValue("A GVariant may have at most " + std::to_string(kMaxParts) +
+                             " parts, an array of numbers or strings counting as two. Split it.");
+  }
   if (!g_variant_is_container(variant)) return;
   const bool isFlat = g_variant_is_of_type(variant, G_VARIANT_TYPE("a?"));
   const gsize count = g_variant_n_children(variant);
   for (gsize i = 0; i < (isFlat ? std::min<gsize>(count, 1) : count); i++) {
-    checkDepth(OwnedVariant(g_variant_get_child_value(variant, i)).get(), depth + 1);
+    checkDepth(OwnedVariant(g_variant_get_child_value(variant, i)).get(), depth + 1, budget);
   }
+}
+
+void checkLimits(GVariant* variant) {
+  size_t budget = kMaxParts;
+  checkDepth(variant, 1, budget);
 }
 
 OwnedVariant packText(char code, const std::string& text) {
@@ -180,7 +191,7 @@ Napi::Value checkType(const Call& call) {
 // build(type, wire)
 Napi::Value build(const Call& call) {
   OwnedVariant variant = pack(call.realm, G_VARIANT_TYPE(definiteType(call[0]).c_str()), call[1]);
-  checkDepth(variant.get(), 1);
+  checkLimits(variant.get());
   return variantToJs(call.realm, std::move(variant));
 }
 
@@ -194,7 +205,7 @@ Napi::Value parse(const Call& call) {
     throw core::invalidValue(std::string("GVariant.parse: ") + core::OwnedError(error)->message +
                              ".");
   }
-  checkDepth(variant.get(), 1);
+  checkLimits(variant.get());
   return variantToJs(call.realm, std::move(variant));
 }
 
@@ -208,7 +219,7 @@ Napi::Value read(const Call& call) {
 
 Napi::Value print(const Call& call) {
   const OwnedVariant variant = variantFromJs(call.realm, call[0]);
-  checkDepth(variant.get(), 1);
+  checkLimits(variant.get());
   return stringToJs(call.env, core::OwnedString(g_variant_print(variant.get(), TRUE)).get());
 }
 
