@@ -3,6 +3,7 @@ module.exports = {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.js'],
   transform: {},
+  setupFilesAfterEnv: ['<rootDir>/test/support/criticals.js'],
   testTimeout: 120_000,
   maxWorkers: 2,
 };

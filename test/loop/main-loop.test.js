@@ -1,14 +1,13 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { inChild, runNode } = require('../support/child');
+const { inChild, nodeHeaderFlags, runNode } = require('../support/child');
 const { fixture, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 
-const nodeHeaders = path.join(process.execPath, '..', '..', 'include', 'node');
 const files = {
   counter: sample('counter'),
   sources: fixture('sources'),
-  foreign: fixture('foreign-loop', { flags: [`-I${nodeHeaders}`, '-I/usr/include/node'] }),
+  foreign: fixture('foreign-loop', { flags: nodeHeaderFlags }),
 };
 
 /** Text of a script that gets the sources of the fixture as functions that return promises. */

@@ -1,5 +1,6 @@
 // Runs whatever could crash or hang in a process of its own, under a time limit.
 const { spawn } = require('node:child_process');
+const path = require('node:path');
 const v8 = require('node:v8');
 const { root } = require('./fixtures');
 
@@ -55,4 +56,10 @@ async function inChild(script, input, options) {
   return result;
 }
 
-module.exports = { runNode, runScript, inChild };
+/** For a fixture that is an addon of this Node. */
+const nodeHeaderFlags = [
+  `-I${path.join(process.execPath, '..', '..', 'include', 'node')}`,
+  '-I/usr/include/node',
+];
+
+module.exports = { nodeHeaderFlags, runNode, runScript, inChild };
