@@ -19,6 +19,7 @@ export interface LoadFlags {
   readonly timeout: number;
   readonly entry?: string;
   readonly preload?: string[];
+  readonly searchPath?: string[];
 }
 
 export interface InspectFlags extends LoadFlags {
@@ -38,8 +39,8 @@ export interface TypesFlags extends LoadFlags {
   readonly output?: string;
 }
 
-function settingsOf({ timeout, entry, preload }: LoadFlags): ProbeSettings {
-  return { timeout, options: { entry, preload } };
+function settingsOf({ timeout, entry, preload, searchPath }: LoadFlags): ProbeSettings {
+  return { timeout, options: { entry, preload, searchPath } };
 }
 
 function print(text: string): void {

@@ -1,24 +1,39 @@
 // From the command's arguments to files.
-import { readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Failure } from '../check/description';
 import type { HostError } from '../errors';
 import { resolveLibrary } from '../module/resolve';
+import { Catalog, entriesOf, isFolder, pluginFilesAt, realPathOf } from '../plugin/catalog';
+import { librariesOf } from '../plugin/plugin-file';
 
 export interface Files {
   /** Real paths, each once. */
   readonly paths: string[];
+  /** The libraries that the `.plugin` files among them may stand for. */
+  readonly described: string[];
   readonly failures: Failure[];
 }
 
-function librariesAt(path: string): string[] {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
-  const names = readdirSync(path).filter((name) => name.endsWith('.so'));
-  if (names.length === 0) throw new Error(`The folder ${path} holds no .so file.`);
-  return names.sort().map((name) => join(path, name));
+/** What `scanPlugins` would come upon there. */
+function pluginsAt(path: string): string[] {
+  if (!isFolder(path)) return [path];
+  const found = entriesOf(path).flatMap((entry) =>
+    entry.endsWith('.so') && !isFolder(entry) ? [entry] : pluginFilesAt(entry),
+  );
+  if (found.length === 0)
+    throw new Error(`The folder ${path} holds no .so file and no .plugin file.`);
+  return found;
 }
 
-/** A folder stands for the `.so` files in it. */
+function describedBy(paths: Iterable<string>): string[] {
+  const catalog = new Catalog();
+  return [...paths].flatMap(pluginFilesAt).flatMap((path) => {
+    const file = catalog.tryRead(path);
+    return file instanceof Error ? [] : librariesOf(path, file.metadata.module).map(realPathOf);
+  });
+}
+
+/** A library that one of the `.plugin` files describes is loaded through that. */
 export function findFiles(args: readonly string[]): Files {
   const paths = new Set<string>();
   const failures: Failure[] = [];
@@ -37,7 +52,9 @@ export function findFiles(args: readonly string[]): Files {
     paths.add(file);
   }
   for (const arg of args) {
-    attempt(arg, () => librariesAt(arg).forEach((path) => attempt(path, () => add(path))));
+    attempt(arg, () => pluginsAt(arg).forEach((path) => attempt(path, () => add(path))));
   }
-  return { paths: [...paths], failures };
+  const described = describedBy(paths);
+  for (const library of described) paths.delete(library);
+  return { paths: [...paths], described, failures };
 }

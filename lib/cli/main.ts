@@ -71,6 +71,11 @@ for (const command of program.commands) {
   command
     .option('--entry <symbol>', 'the function that takes the GTypeModule, if it is not detected')
     .option('--preload <library>', 'open this library globally first (repeatable)', collect)
+    .option(
+      '--search-path <folder>',
+      "find a .plugin file's dependencies here (repeatable)",
+      collect,
+    )
     .option('--timeout <ms>', 'how long one step may take', parseTimeout, 10_000);
 }
 

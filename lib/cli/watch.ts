@@ -5,7 +5,8 @@ import { findFiles } from './files';
 const INTERVAL = 250;
 
 function stateOf(args: readonly string[]): string {
-  const stamps = findFiles(args).paths.map((path) => {
+  const { paths, described } = findFiles(args);
+  const stamps = [...paths, ...described].map((path) => {
     const status = statSync(path, { throwIfNoEntry: false });
     return [path, status?.ino, status?.size, status?.ctimeMs];
   });

@@ -31,7 +31,7 @@ type Settings = Omit<LinkOptions, 'script' | 'onMessage'>;
 
 const SUBJECT = 'spawnPlugin';
 const OWN_OPTIONS = ['timeout', 'env', 'onOutput', 'onCrash'] as const;
-const PLUGIN_OPTIONS = ['entry', 'onConflict', 'global', 'preload'] as const;
+const PLUGIN_OPTIONS = ['entry', 'onConflict', 'global', 'preload', 'searchPath'] as const;
 
 function checkEnvironment(env: unknown): NodeJS.ProcessEnv {
   const given = checkRecord(env ?? {}, `${SUBJECT}, env`);
@@ -44,7 +44,7 @@ function checkEnvironment(env: unknown): NodeJS.ProcessEnv {
 
 /** A plugin that runs in a child process. */
 export class RemotePlugin implements AsyncDisposable {
-  /** The real path. */
+  /** The library's real path, or the `.plugin` file or folder that was given. */
   readonly path: string;
   readonly #settings: Settings;
   readonly #options: PluginOptions;
@@ -76,7 +76,7 @@ export class RemotePlugin implements AsyncDisposable {
         onOutput,
         onDeath: onCrash,
       },
-      { ...pluginOptions, preload: request.preload },
+      { ...pluginOptions, preload: request.preload, searchPath: request.searchPath },
     );
     await remote.#start();
     return remote;
