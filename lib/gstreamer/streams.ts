@@ -2,6 +2,7 @@
 import { Readable, Writable } from 'node:stream';
 import { mainLoop, type Boxed, type GObject, type LoopHold } from '../index';
 import type { Caps } from './caps';
+import { allocateChunk } from './chunk';
 import { nameOf } from './elements';
 import { invalidState } from './errors';
 import { appLibrary, declare } from './library';
@@ -115,7 +116,7 @@ export class SinkStream extends Readable {
   #deliver(sample: Boxed): void {
     const buffer = gst.sample_get_buffer(sample);
     const size = gst.buffer_get_size(buffer);
-    const chunk = Buffer.allocUnsafeSlow(Number(size));
+    const chunk = allocateChunk(Number(size));
     const copied = gst.buffer_extract(buffer, 0, chunk, size);
     const pointer = gst.sample_get_caps(sample);
     const isNewFormat = pointer !== null && pointer.address !== this.#format?.address;
