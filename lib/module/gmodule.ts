@@ -7,7 +7,7 @@ import { disposeResource } from '../native';
 import { makePointer, type Pointer } from '../value/pointer';
 import { loader, OpenFlag, type FoundSymbol, type Opening } from './loader';
 import { declaredTypes, withOwnTypes } from './own-types';
-import { resolveLibrary, SUFFIX, type LibraryPath } from './resolve';
+import { resolveModule, SUFFIX, type LibraryPath } from './resolve';
 
 /** What to do when a library registers a type whose name is taken. */
 export type ConflictPolicy = 'error' | 'rename';
@@ -65,7 +65,7 @@ export class GModule implements Disposable {
     const subject = 'GModule.open';
     const given = checkOptions(options, subject, ['lazy', 'global', 'onConflict']);
     const flags = openFlags(given, subject);
-    const { file, systemNames, notFound } = resolveLibrary(path, subject);
+    const { file, systemNames, notFound } = resolveModule(path, subject);
     if (file !== undefined) return new GModule(internal, file, loader.open(file, flags));
     for (const name of systemNames) {
       try {

@@ -96,8 +96,7 @@ export interface Resolution {
   readonly notFound: (systemNamesTried?: readonly string[]) => HostError;
 }
 
-export function resolveLibrary(value: unknown, subject: string): Resolution {
-  const given = checkPath(value, subject);
+function resolve(given: string, paths: readonly string[]): Resolution {
   const tried: string[] = [];
   const notFound = (systemNames: readonly string[] = []): HostError => {
     const all = [...tried, ...systemNames.map((name) => `${name} in the system's folders`)];
@@ -107,7 +106,7 @@ export function resolveLibrary(value: unknown, subject: string): Resolution {
         'relative to the working directory, and that the library has been built.',
     );
   };
-  for (const name of namesFor(absolute(given))) {
+  for (const name of paths) {
     const found = probe(name);
     if ('file' in found) {
       const file = name.endsWith('.la') ? libraryOfArchive(name) : found.file;
@@ -118,4 +117,18 @@ export function resolveLibrary(value: unknown, subject: string): Resolution {
   if (given.includes('/')) return { systemNames: [], notFound };
   const name = /\.so(\.|$)/.test(given) ? given : `${given}.${SUFFIX}`;
   return { systemNames: name.startsWith('lib') ? [name] : [name, `lib${name}`], notFound };
+}
+
+export function resolveLibrary(value: unknown, subject: string): Resolution {
+  const given = checkPath(value, subject);
+  return resolve(given, namesFor(absolute(given)));
+}
+
+/**
+ * As `resolveLibrary`, but a soname such as `libgio-2.0.so.0` is the system's: a file in the working
+ * directory must not stand in for a host library.
+ */
+export function resolveModule(value: unknown, subject: string): Resolution {
+  const given = checkPath(value, subject);
+  return /^[^/]+\.so\.\d[^/]*$/.test(given) ? resolve(given, []) : resolveLibrary(given, subject);
 }

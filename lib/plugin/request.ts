@@ -4,7 +4,12 @@ import { HostError } from '../errors';
 import { invalidValue, suggest } from '../messages';
 import { openFlags, type ConflictPolicy } from '../module/gmodule';
 import { OpenFlag, type Exports, type Recipe } from '../module/loader';
-import { checkAbsolutePath, resolveLibrary, type LibraryPath } from '../module/resolve';
+import {
+  checkAbsolutePath,
+  resolveLibrary,
+  resolveModule,
+  type LibraryPath,
+} from '../module/resolve';
 import { pluginFilesAt } from './catalog';
 import { MAX_PRELOADS, toRecipe, type Candidate, type Convention, type Start } from './convention';
 import { conventions } from './conventions';
@@ -37,7 +42,7 @@ export interface Request extends Settings {
 const MAX_CANDIDATES_SHOWN = 12;
 
 function resolvePreload(name: unknown, subject: string): string {
-  const { file, systemNames, notFound } = resolveLibrary(name, subject);
+  const { file, systemNames, notFound } = resolveModule(name, subject);
   const found = file ?? systemNames.at(-1);
   if (found === undefined) throw notFound();
   return found;

@@ -146,6 +146,7 @@ describe('names', () => {
 
   test('a bare name is looked for in the working directory, then by the dynamic linker', async () => {
     const { folder, counter } = stage({ counter: sample('counter') });
+    fs.writeFileSync(path.join(folder, 'libgio-2.0.so.0'), 'A soname is not looked for here.');
     const elsewhere = stage({ far: sample('counter'), cut: sample('truncated') }).folder;
     const names = await inChild(
       ({ GModule }, folder, { thrown }) => {
