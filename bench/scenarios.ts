@@ -7,7 +7,9 @@ export type Table = string[][];
 
 function runNode<Result = Record<string, number>>(script: string, ...args: string[]): Result {
   const command = ['--expose-gc', `subjects/${script}.js`, ...args];
-  return JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' })) as Result;
+  return JSON.parse(
+    execFileSync(process.execPath, command, { encoding: 'utf8', timeout: 300_000 }),
+  ) as Result;
 }
 
 const repeat = <T>(count: number, action: () => T): T[] => Array.from({ length: count }, action);

@@ -12,7 +12,7 @@ const { root, scratchFolder } = require('./support/fixtures');
 const CLIENTS = 8;
 const KILL_MS = 500;
 const RELOAD_MS = 2000;
-// What docs/single-init.md states for a reload, with room for the classes that workers make.
+// What docs/performance.md states for a reload, with room for the classes that workers make.
 const KIB_PER_RELOAD = 100;
 // Resident size swings with each worker that starts and ends.
 const SLACK_KIB = 16 * 1024;
