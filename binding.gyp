@@ -1,6 +1,6 @@
+# CMakeLists.txt builds the same addon: change both.
 {
   "variables": {
-    "packages": "gobject-2.0 gmodule-2.0 gthread-2.0 libffi",
     # Our own builds pass --werror=1. A user's newer compiler must not fail an install.
     "werror%": 0
   },
@@ -26,11 +26,11 @@
         "-fno-plt",
         "-Wall",
         "-Wextra",
-        "<!@(pkg-config --cflags <(packages))"
+        "<!@(sh scripts/system-flags.sh --cflags)"
       ],
       # GLib keeps pointers into the addon, and Node unmaps it when its last worker ends.
       "ldflags": ["-Wl,-z,nodelete", "-Wl,--no-as-needed"],
-      "libraries": ["<!@(pkg-config --libs <(packages))", "-ldl"],
+      "libraries": ["<!@(sh scripts/system-flags.sh --libs)", "-ldl"],
       "conditions": [["werror==1", { "cflags_cc": ["-Werror"] }]]
     }
   ]

@@ -1,6 +1,7 @@
 // The only file that touches the addon.
 import { join } from 'node:path';
 import { HostError, type HostErrorCode } from './errors';
+import { explainLoadFailure } from './load-failure';
 
 declare const resourceKind: unique symbol;
 /** A native thing that JavaScript holds: see native/binding/resource.h. */
@@ -27,7 +28,12 @@ interface Addon {
 function loadAddon(): Addon {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- it has no declarations
   const findAndLoad = require('node-gyp-build') as (root: string) => Addon;
-  return findAndLoad(join(__dirname, '..'));
+  const root = join(__dirname, '..');
+  try {
+    return findAndLoad(root);
+  } catch (error) {
+    throw explainLoadFailure(error, root);
+  }
 }
 
 // Errors are made here and not in C++, so that `instanceof Error` holds inside Jest's sandbox.
