@@ -34,7 +34,6 @@ Environment::Environment(Napi::Env jsEnv, const Napi::Object& asyncResource) : e
                                                nullptr, this, onRing, &bell));
     check(env, napi_unref_threadsafe_function(env, bell));
   }
-  check(env, napi_async_init(env, asyncResource, name, &asyncContext));
   mailbox = std::make_shared<core::Mailbox>([this] {
     napi_call_threadsafe_function(bells_[rings_++ % bells_.size()], nullptr, napi_tsfn_nonblocking);
   });
@@ -47,7 +46,6 @@ Environment::~Environment() {
   thread.nativeCall = 0;
   for (const auto& realm : realms_) realm->clear();
   for (napi_ref reference : references_) napi_delete_reference(env, reference);
-  napi_async_destroy(env, asyncContext);
   for (napi_threadsafe_function bell : bells_) {
     napi_release_threadsafe_function(bell, napi_tsfn_abort);
   }

@@ -48,7 +48,6 @@ class Environment {
   napi_env env;
   core::ThreadState& thread = core::ThreadState::current();
   std::shared_ptr<core::Mailbox> mailbox;
-  napi_async_context asyncContext = nullptr;
   Frame* frame = nullptr;  // the innermost
   // process.exit() has begun. It dismantles V8 and then runs C's exit handlers, on this thread.
   bool isExiting = false;

@@ -113,12 +113,19 @@ void Frame::reportUncaught() noexcept {
 void runForeignTask(Realm& realm, const std::function<void()>& body) noexcept {
   if (!realm.environment.canRunJs()) return;
   const HandleScope handles(realm.env);
+  napi_value resource = nullptr;
+  napi_value name = nullptr;
+  napi_create_object(realm.env, &resource);
+  napi_create_string_latin1(realm.env, "gobject-host", NAPI_AUTO_LENGTH, &name);
+  // A context for each task, since Deno aborts when one is destroyed in a clean-up hook.
+  napi_async_context context = nullptr;
   napi_callback_scope scope = nullptr;
-  napi_value unusedResource = nullptr;
-  napi_create_object(realm.env, &unusedResource);
-  napi_open_callback_scope(realm.env, unusedResource, realm.environment.asyncContext, &scope);
+  if (napi_async_init(realm.env, resource, name, &context) == napi_ok) {
+    napi_open_callback_scope(realm.env, resource, context, &scope);
+  }
   runTask(realm, body);
   if (scope != nullptr) napi_close_callback_scope(realm.env, scope);
+  if (context != nullptr) napi_async_destroy(realm.env, context);
 }
 
 }  // namespace binding
