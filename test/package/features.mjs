@@ -46,7 +46,7 @@ export const features = {
   async spawnPlugin() {
     const remote = await host.spawnPlugin('./librough.so', { timeout: 20_000 });
     assert.equal(await remote.func('rough_inits', { returns: 'gint' })(), 1);
-    await assert.rejects(remote.func('rough_segfault')(), { code: 'ERR_PLUGIN_CRASHED' });
+    await assert.rejects(remote.func('rough_abort')(), { code: 'ERR_PLUGIN_CRASHED' });
     await remote.close();
   },
 
