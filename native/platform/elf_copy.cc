@@ -28,6 +28,7 @@ void spellOutOrigin(std::string& bytes, const ElfFile& file, const std::string& 
   }
   const size_t tableSize = (segments.size() + 1) * sizeof(Elf64_Phdr);
 
+  const uint64_t stringTable = file.valueOf(DT_STRTAB);
   std::string strings;
   for (const ElfTag& tag : file.tags) {
     const int64_t kind = tag.entry.d_tag;
@@ -35,7 +36,7 @@ void spellOutOrigin(std::string& bytes, const ElfFile& file, const std::string& 
     const std::string_view text = &file.strings[tag.entry.d_un.d_val];
     const std::string expanded = expandOrigin(text, folder);
     if (expanded == text) continue;
-    setTag(bytes, tag, address + tableSize + strings.size() - file.valueOf(DT_STRTAB));
+    setTag(bytes, tag, address + tableSize + strings.size() - stringTable);
     strings.append(expanded).push_back('\0');
   }
   if (strings.empty()) return;

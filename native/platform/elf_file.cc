@@ -11,6 +11,10 @@ namespace {
 // No process has more address space, and sums of smaller numbers cannot overflow.
 constexpr uint64_t kMaxAddress = uint64_t{1} << 48;
 constexpr size_t kMaxNameLength = 65536;
+// Segments may overlap in the file and so may names, which multiplies the work of reading it.
+// Linkers make about a dozen segments, and names that together are smaller than the file.
+constexpr size_t kMaxSegments = 256;
+constexpr size_t kMaxNameBytesPerByte = 4;
 
 [[noreturn]] void damaged(const char* part) {
   throw FormatError(std::string("is damaged or not yet fully written: its ") + part +
@@ -60,7 +64,7 @@ Elf64_Ehdr readHeader(std::string_view bytes) {
   if (header.e_type != ET_DYN) {
     throw FormatError("is not a shared library, but a program or an object file");
   }
-  if (header.e_phentsize != sizeof(Elf64_Phdr)) damaged("header");
+  if (header.e_phentsize != sizeof(Elf64_Phdr) || header.e_phnum > kMaxSegments) damaged("header");
   return header;
 }
 
@@ -111,11 +115,13 @@ size_t offsetOf(const ElfFile& file, std::string_view part) {
   return part.data() - file.bytes.data();
 }
 
-std::string_view stringAt(const ElfFile& file, uint64_t offset) {
+std::string_view stringAt(ElfFile& file, uint64_t offset) {
   if (offset >= file.strings.size()) damaged("string table");
   const std::string_view rest = file.strings.substr(offset, kMaxNameLength);
   const size_t length = rest.find('\0');
   if (length == std::string_view::npos) damaged("string table");
+  file.nameBytes += length;
+  if (file.nameBytes > kMaxNameBytesPerByte * file.bytes.size()) damaged("names");
   return rest.substr(0, length);
 }
 

@@ -47,6 +47,7 @@ struct ElfFile {
   std::string_view rpath;
   std::string_view runpath;
   std::vector<std::string_view> constants;  // the read-only segments
+  size_t nameBytes = 0;                     // of all the names above
 
   // Zero if there is no such tag.
   uint64_t valueOf(int64_t tag) const;
