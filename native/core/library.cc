@@ -16,7 +16,18 @@ std::vector<Library*>& openLibraries() {
 
 }  // namespace
 
+// One serves all callers, who mostly never close it.
 Library& Library::program() {
+  static std::atomic<Library*> known{nullptr};
+  if (Library* first = nullptr; known == nullptr) {
+    Library& opened = openProgram();
+    if (!known.compare_exchange_strong(first, &opened)) opened.release(Hold::Module);
+  }
+  known.load()->retain(Hold::Module);
+  return *known;
+}
+
+Library& Library::openProgram() {
   auto* library = new Library;
   library->isProgram_ = true;
   library->handle_ = platform::Handle::program();

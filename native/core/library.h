@@ -61,6 +61,7 @@ class Library {
  private:
   Library() = default;
 
+  static Library& openProgram();
   static Library* retainCopyOf(const std::string& path);
   static Library* retainHolderOf(const void* address);
   void map(const std::string& name, const OpenOptions& options, const LibraryFile* file,
