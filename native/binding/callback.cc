@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
+#include "core/for_good.h"
 
 namespace binding {
 
@@ -22,11 +20,7 @@ Callback::Callback(std::shared_ptr<const Signature> signature, Scope scope,
 }
 
 void Callback::handOver(std::unique_ptr<Callback> callback) {
-  [[maybe_unused]] const Callback* kept = callback.release();
-#ifdef __SANITIZE_ADDRESS__
-  // C points at it through libffi's own pages, where LeakSanitizer does not look.
-  __lsan_ignore_object(kept);
-#endif
+  core::keepForGood(callback.release());
 }
 
 // C does not free a transfer-none result, so it stays here: until the call ends if that is the

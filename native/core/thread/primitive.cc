@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/for_good.h"
 #include "core/owned.h"
 #include "core/shared_record.h"
 
@@ -117,6 +118,7 @@ void release(Primitive& primitive) {
 
 void* expose(Primitive& primitive) {
   void* address = behaviourOf(primitive).address(primitive);
+  keepForGood(&primitive);
   // Those who wait already have sent no scout.
   if (!primitive.exposed.exchange(true)) announce(primitive);
   return address;
