@@ -21,7 +21,9 @@ install_system_packages() {
     echo "This system has no apt. Install its equivalents of:" $wanted >&2
     exit 1
   fi
-  installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p' | sort -u)
+  # Debian 13 and Ubuntu 24.04 have added t64 to the names of many libraries.
+  installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' |
+    sed -n 's/t64$//; s/^installed //p' | sort -u)
   missing=$(comm -23 <(echo "$wanted") <(echo "$installed") | xargs)
   [[ -n "$missing" ]] || return 0
 
@@ -52,8 +54,14 @@ unpack_system_packages() {
   echo "Unpacking system packages: $wanted"
   mkdir -p .cache
   staging=$(mktemp -d "$PWD/.cache/debian.XXXXXX")
-  # shellcheck disable=SC2086
-  download() { (cd "$staging" && apt-get -qq -o APT::Sandbox::User="$(id -un)" "$@" download $wanted); }
+  download() {
+    local name names=()
+    for name in $wanted; do
+      if [[ $name == lib* && -n "$(apt-cache "$@" madison "${name}t64")" ]]; then name+=t64; fi
+      names+=("$name")
+    done
+    (cd "$staging" && apt-get -qq -o APT::Sandbox::User="$(id -un)" "$@" download "${names[@]}")
+  }
   if ! download 2>/dev/null; then
     # The system's package lists are missing or old. Lists of our own need no root.
     local lists=(-o Dir::State::lists="$staging/lists" -o Dir::Cache="$staging")

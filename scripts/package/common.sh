@@ -40,6 +40,13 @@ fetch_runtime() {
   echo "$folder/package"
 }
 
+# copy_checkout FOLDER: the working tree, with nothing built.
+copy_checkout() {
+  rm -rf "$1" && mkdir -p "$1"
+  tar -c --exclude={./.git,./.cache,./build,./dist,./node_modules,./prebuilds} . | tar -xC "$1"
+  ln -s "$checkout/node_modules" "$1/node_modules"
+}
+
 # Sets `outside` to a folder where nothing of the checkout can be resolved, with a plugin in it.
 make_outside() {
   outside=$(mktemp -d)
@@ -59,9 +66,8 @@ make_application() {
 pack_with() {
   local stage=$outside/stage prebuild
   prebuild=$stage/$(prebuild_of "$native_arch")
+  copy_checkout "$stage"
   mkdir -p "$(dirname "$prebuild")"
-  tar -c --exclude={./.git,./.cache,./build,./dist,./node_modules,./prebuilds} . | tar -xC "$stage"
-  ln -s "$checkout/node_modules" "$stage/node_modules"
   strip -o "$prebuild" "$1"
   check_binary "$prebuild"
   (cd "$stage" && npm pack --loglevel=error >/dev/null && mv ./*.tgz ../package.tgz)

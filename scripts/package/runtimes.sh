@@ -9,7 +9,14 @@ while (($#)) && [[ "$1" != -- ]]; do runtimes+=("$1") && shift; done
 bash scripts/setup.sh build demo test
 ensure_prebuild "$native_arch"
 bash scripts/build-js.sh
-export PREBUILDS_ONLY=1
+
+# A copy of the checkout, in which the prebuild stands where the tests expect the addon.
+copy=$checkout/.cache/runtimes/checkout
+copy_checkout "$copy"
+cp -r dist "$copy"
+install -D "$(prebuild_of "$native_arch")" "$copy/build/Release/gobject_host.node"
+mkdir "$copy/.cache" && ln -s "$checkout/.cache/debian" "$copy/.cache"
+cd "$copy"
 
 run_on() {
   local folder
