@@ -56,7 +56,8 @@ void adoptConstructedTypes(const std::vector<Image*>& images, GQuark first) {
 bool isShadowed(const LibraryFile& file, const Handle& mapped) {
   if (!mapped) return false;
   const LinkLock link(linkMutex());
-  const Image& image = imageOf(mapped.object(), false);
+  const platform::Object object = mapped.object();
+  const Image& image = imageOf(object, false);
   const StateLock lock = lockState();
   return image.digest != 0 && image.digest != file.digest;
 }
