@@ -18,6 +18,11 @@ export EMULATED_NODE=\$0 NODE_OPTIONS="--require \"\$0.cjs\""
 exec qemu-aarch64 -cpu cortex-a72 -L ${sysroot@Q} ${node@Q} "\$@"
 END
 
+# Jest's resolver is an addon too. Left alone, it would download its arm64 build into node_modules.
+version=$(node -p 'require("unrs-resolver/package.json").version')
+resolver=$(fetch_runtime "@unrs/resolver-binding-linux-arm64-gnu@$version")
+export NAPI_RS_NATIVE_LIBRARY_PATH=$resolver SKIP_UNRS_RESOLVER_FALLBACK=1
+
 export PREBUILDS_ONLY=1
 "$launcher" -p '`Node ${process.version} on ${process.arch}`'
 "$launcher" "$tools/jest" --runInBand --testTimeout 600000 "$@"
