@@ -6,6 +6,10 @@ const { system, debian, unpacked, folderWith, numbered, familyLibrary } = requir
 
 const gtk = `${system}/gtk-3.0/3.0.0`;
 const gegl = `${unpacked}/gegl-0.4`;
+// GEGL once named an operation's type after its source file.
+const crop = fs.readFileSync(`${gegl}/gegl-core.so`).includes('GeglOpcrop.c')
+  ? 'GeglOpcrop_c'
+  : 'gegl_op_crop';
 const vips = fs.readdirSync(system).find((name) => name.startsWith('vips-modules-'));
 const evolution = `${debian}/usr/lib/evolution-data-server`;
 
@@ -21,7 +25,7 @@ const binaries = [
   ['thunar', `${unpacked}/thunarx-3/thunar-archive-plugin.so`, 'TapProvider'],
   ['tumbler', `${unpacked}/tumbler-1/plugins/tumbler-pixbuf-thumbnailer.so`, 'PixbufThumbnailer'],
   ['evolution', `${evolution}/registry-modules/module-cache-reaper.so`, 'ECacheReaper'],
-  ['gegl', `${gegl}/gegl-core.so`, 'GeglOpcrop_c'],
+  ['gegl', `${gegl}/gegl-core.so`, crop],
   ['gmodule', `${system}/${vips}/vips-jxl.so`, 'VipsForeignLoadJxlFile'],
 ];
 
@@ -91,7 +95,7 @@ test("a GIO module's extension is registered at its extension point", async () =
 
 test('an operation that gegl_init has registered is adopted', async () => {
   const folder = folderWith({ 'core.so': fs.readFileSync(`${gegl}/gegl-core.so`) });
-  const rows = [['gegl', `${folder}/core.so`, 'GeglOpcrop_c']];
+  const rows = [['gegl', `${folder}/core.so`, crop]];
   expect(await inChild(describeAll, { rows }, options({ GEGL_PATH: folder }))).toEqual(rows);
 });
 

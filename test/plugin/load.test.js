@@ -154,7 +154,7 @@ test('a library with only g_module_check_init is a plugin', async () => {
 
 describe('what a convention can ask for', () => {
   test("a host's own module, under the same record and guard", async () => {
-    const peas = fixture('loader/peas', { packages: ['libpeas-1.0'] });
+    const peas = fixture('loader/peas', { flags: ['-l:libpeas-1.0.so.0'] });
     const result = await inChild(
       async ({ loadPlugin, loadPluginAsync }, { first, copy }, { thrown }) => {
         const { dirname, basename } = require('node:path');
