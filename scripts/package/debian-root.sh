@@ -19,7 +19,7 @@ mount_and_enter() {
   local root=$1 prefix npm file
   lend() {
     [[ -e "$1" ]] || return 0
-    if [[ -d "$1" ]]; then mkdir -p "$root$2"; else install -D /dev/null "$root$2"; fi
+    if [[ -d "$1" ]]; then mkdir -p "$root$2"; else mkdir -p "$root${2%/*}" && touch "$root$2"; fi
     mount --bind -o ro "$1" "$root$2"
   }
   # A root that is no mount point has no line in /proc/self/mountinfo.
