@@ -1,12 +1,12 @@
 // Checks a signature once, and spells it out for the addon and for the calls to come.
 import { checkArray, checkBoolean, checkChoice, checkFunction, checkOptions } from '../checks';
 import { invalidValue } from '../messages';
+import { PRIMITIVE_NAMES, type PrimitiveName } from '../thread/names';
 import { GType, indexOfType, isType, kindOfType, resolveType } from '../type/gtype';
 import { codecFor, unchanged, withNull, type Codec } from '../value/codec';
 import { numberCodec } from '../value/numbers';
 import { pointerWire, primitiveCodec } from '../value/pointer';
 import { checkLendable } from './buffers';
-import type { PrimitiveName } from './typing';
 
 export const MAX_PARAMETERS = 32;
 
@@ -34,18 +34,6 @@ const SHORTS = new Map<unknown, 'int16' | 'uint16'>([
   ['guint16', 'uint16'],
   ['gushort', 'uint16'],
 ]);
-
-const PRIMITIVES: readonly PrimitiveName[] = [
-  'GMutex',
-  'GRecMutex',
-  'GRWLock',
-  'GCond',
-  'GOnce',
-  'GPrivate',
-  'GAsyncQueue',
-  'GThreadPool',
-  'GThread',
-];
 
 type Role = 'in' | 'out' | 'buffer' | 'callback';
 
@@ -96,7 +84,7 @@ function checkValue(spec: unknown, subject: string, isOwnParam: boolean): Parame
     const gtype = short === 'int16' ? GType.INT : GType.UINT;
     return parameter(subject, gtype, numberCodec(short), { ...facts, short: true });
   }
-  if (PRIMITIVES.includes(given.type as PrimitiveName)) {
+  if (PRIMITIVE_NAMES.includes(given.type as PrimitiveName)) {
     const codec = withNull(primitiveCodec(given.type as string), nullable);
     return parameter(subject, GType.POINTER, codec, facts);
   }

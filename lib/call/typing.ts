@@ -1,6 +1,7 @@
 // What a signature looks like, and the TypeScript function type that follows from it.
 import type { GError } from '../errors';
 import type { GObject } from '../object/gobject';
+import type { PrimitiveName } from '../thread/names';
 import type { PropertyDescription } from '../type/descriptions';
 import type { GType, TypeMap, TypeRef } from '../type/gtype';
 import type { Boxed } from '../value/boxed';
@@ -44,17 +45,6 @@ type NumberName =
   | 'gfloat'
   | 'gdouble';
 type BigIntName = `g${'' | 'u'}${'long' | 'int64' | 'intptr'}` | 'gsize' | 'gssize' | 'goffset';
-
-export type PrimitiveName =
-  | 'GMutex'
-  | 'GRecMutex'
-  | 'GRWLock'
-  | 'GCond'
-  | 'GOnce'
-  | 'GPrivate'
-  | 'GAsyncQueue'
-  | 'GThreadPool'
-  | 'GThread';
 
 interface KnownTypes
   extends

@@ -3,7 +3,8 @@ import { checkString } from '../checks';
 import { invalidState, invalidValue, show } from '../messages';
 import { disposeResource, type Resource } from '../native';
 import { asPointer } from '../value/pointer';
-import { kinds, native, type Handle, type Kind } from './section';
+import { PRIMITIVE_NAMES } from './names';
+import { native, type Handle, type Kind } from './section';
 
 /** One JavaScript object's share of a native primitive. */
 export class Share {
@@ -90,7 +91,7 @@ export function checkName(kind: Kind, name: unknown): string {
 
 /** Makes the primitive if need be. Not for a thread or a pool, which need a function. */
 export function open(kind: Kind, name: string | null = null): Share {
-  return new Share(kind, name, native().open(kinds.indexOf(kind), name)!);
+  return new Share(kind, name, native().open(PRIMITIVE_NAMES.indexOf(kind), name)!);
 }
 
 export function openNamed<T>(kind: Kind, name: unknown, make: () => T): T {

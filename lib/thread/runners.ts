@@ -11,7 +11,8 @@ import {
   type RunnerKind,
 } from './c-function';
 import { checkName, construct, Primitive, Share, shareOf } from './primitive';
-import { kinds, native, type Handle } from './section';
+import { PRIMITIVE_NAMES } from './names';
+import { native, type Handle } from './section';
 import {
   checkBlockingOptions,
   checkWaitOptions,
@@ -31,7 +32,8 @@ function openRunner(
   create: (name: string) => Handle,
 ): Share {
   const checked = checkName(kind, name);
-  const handle = fn === undefined ? native().open(kinds.indexOf(kind), checked) : create(checked);
+  const handle =
+    fn === undefined ? native().open(PRIMITIVE_NAMES.indexOf(kind), checked) : create(checked);
   if (handle === undefined) {
     throw invalidState(
       `There is no ${kind} named ${show(name)} yet. Give ${kind}.named() the function to run.`,

@@ -1,19 +1,8 @@
 // The native side of the primitives: native/binding/thread/primitives.cc.
 import { nativeSection, type Resource } from '../native';
+import { PRIMITIVE_NAMES, type PrimitiveName } from './names';
 
-/** In the order of `core::Kind`. */
-export const kinds = [
-  'GMutex',
-  'GRecMutex',
-  'GRWLock',
-  'GCond',
-  'GOnce',
-  'GPrivate',
-  'GAsyncQueue',
-  'GThreadPool',
-  'GThread',
-] as const;
-export type Kind = (typeof kinds)[number];
+export type Kind = PrimitiveName;
 
 export type Handle = Resource<'primitive'>;
 export type Watch = Resource<'watch'>;

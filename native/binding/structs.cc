@@ -10,24 +10,11 @@ namespace {
 
 using core::Kind;
 
-size_t widthOf(Kind kind) {
-  switch (kind) {
-    case Kind::Void:
-    case Kind::Foreign:
-      throw core::invalidValue("Expected the type of a field, got one that has no size in C.");
-    case Kind::Int8:
-    case Kind::UInt8:
-      return 1;
-    case Kind::Boolean:
-    case Kind::Int32:
-    case Kind::UInt32:
-    case Kind::Float:
-    case Kind::Enum:
-    case Kind::Flags:
-      return 4;
-    default:
-      return 8;
+size_t widthOfField(Kind kind) {
+  if (kind == Kind::Void || kind == Kind::Foreign) {
+    throw core::invalidValue("Expected the type of a field, got one that has no size in C.");
   }
+  return core::widthOf(kind);
 }
 
 void checkReadable(const void* address, void* target, size_t size, const std::string& what) {
@@ -42,7 +29,7 @@ Napi::Value readField(const Call& call) {
   const size_t offset = uint32FromJs(call[1]);
   const size_t limit = uint32FromJs(call[2]);
   const core::ValueType type = call.realm.state<TypeTable>().at(call[3]).type;
-  const size_t width = widthOf(type.kind);
+  const size_t width = widthOfField(type.kind);
   const std::string field =
       std::string("the ") + g_type_name(type.gtype) + " at offset " + std::to_string(offset);
   if (offset % width != 0) {

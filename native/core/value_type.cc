@@ -70,6 +70,26 @@ ValueType ValueType::of(GType type) {
   return {plain, kindOf(plain)};
 }
 
+size_t widthOf(Kind kind) {
+  switch (kind) {
+    case Kind::Int8:
+    case Kind::UInt8:
+      return 1;
+    case Kind::Int16:
+    case Kind::UInt16:
+      return 2;
+    case Kind::Boolean:
+    case Kind::Int32:
+    case Kind::UInt32:
+    case Kind::Float:
+    case Kind::Enum:
+    case Kind::Flags:
+      return 4;
+    default:
+      return 8;
+  }
+}
+
 const char* kindName(Kind kind) {
   static constexpr std::array kNames = {
       "void",   "boolean", "int8",   "uint8", "int16", "uint16",  "int32",   "uint32", "int64",

@@ -46,6 +46,8 @@ struct ValueType {
   bool hasOwner() const { return kind >= Kind::String; }
 };
 
+// The bytes of a C variable of that kind.
+size_t widthOf(Kind kind);
 const char* kindName(Kind kind);
 
 }  // namespace core

@@ -6,13 +6,7 @@ import {
   type InterfaceInfo,
   type TypeInfo,
 } from 'gobject-host';
-
-type Same<A, B> =
-  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-const is =
-  <Expected>() =>
-  <Actual>(value: Actual, ...proof: Same<Actual, Expected> extends true ? [] : [never]) =>
-    value;
+import { is } from './is';
 
 const Mood = GType.registerEnum('Mood', { calm: 0, cross: 1 });
 const Sides = GType.registerFlags('Sides', { left: 1, right: 2 });

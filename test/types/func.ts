@@ -1,11 +1,5 @@
 import { GObject, GType, loadPlugin, type TypedObject } from 'gobject-host';
-
-type Same<A, B> =
-  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-const is =
-  <Expected>() =>
-  <Actual>(value: Actual, ...proof: Same<Actual, Expected> extends true ? [] : [never]) =>
-    value;
+import { is } from './is';
 
 const plugin = loadPlugin('./libcounter.so');
 const { module } = plugin;

@@ -12,26 +12,6 @@ namespace {
 
 using core::Kind;
 
-size_t widthOf(Kind kind) {
-  switch (kind) {
-    case Kind::Int8:
-    case Kind::UInt8:
-      return 1;
-    case Kind::Int16:
-    case Kind::UInt16:
-      return 2;
-    case Kind::Boolean:
-    case Kind::Int32:
-    case Kind::UInt32:
-    case Kind::Float:
-    case Kind::Enum:
-    case Kind::Flags:
-      return 4;
-    default:
-      return 8;
-  }
-}
-
 // What an object's methods have returned without giving it away, by method, output and thread.
 struct Loans {
   std::mutex mutex;
