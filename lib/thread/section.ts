@@ -1,6 +1,6 @@
 // The native side of the primitives: native/binding/thread/primitives.cc.
 import { nativeSection, type Resource } from '../native';
-import { PRIMITIVE_NAMES, type PrimitiveName } from './names';
+import type { PrimitiveName } from './names';
 
 export type Kind = PrimitiveName;
 
