@@ -54,7 +54,7 @@ export interface VirtualFunction<S = Signature> {
 
 export interface FundamentalDefinition {
   readonly name: string;
-  /** Default: `GType.nextFundamentalId`. */
+  /** If given, it must be `GType.nextFundamentalId`. */
   readonly id?: bigint | number;
   readonly classed?: boolean;
   readonly instantiatable?: boolean;

@@ -17,7 +17,7 @@ void forEachType(GType type, const Visit& visit) {
 
 template <class Visit>
 void forEachType(const Visit& visit) {
-  for (GType root = G_TYPE_INTERFACE; root < g_type_fundamental_next();
+  for (GType root = G_TYPE_INTERFACE; root <= G_TYPE_FUNDAMENTAL_MAX;
        root += G_TYPE_MAKE_FUNDAMENTAL(1)) {
     if (g_type_name(root) != nullptr) forEachType(root, visit);
   }

@@ -395,11 +395,11 @@ test('class-private data is what C sees, and each subclass has a copy', () => {
 
 test('a fundamental type takes the next free id, and has children', () => {
   const id = GType.nextFundamentalId;
-  const Ahead = GType.registerFundamental({ name: 'ClassesAhead', id: id + 4n });
   const definition = { name: 'ClassesRoot', classed: true, instantiatable: true, derivable: true };
   const Root = GType.registerFundamental(definition);
-  expect([Root.id, Ahead.id, GType.nextFundamentalId]).toEqual([id, id + 4n, id + 8n]);
-  expect([Root.isFundamental, Root.isInstantiatable, Ahead.isClassed]).toEqual([true, true, false]);
+  const Next = GType.registerFundamental({ name: 'ClassesNext', id: id + 4n });
+  expect([Root.id, Next.id, GType.nextFundamentalId]).toEqual([id, id + 4n, id + 8n]);
+  expect([Root.isFundamental, Root.isInstantiatable, Next.isClassed]).toEqual([true, true, false]);
   expect(GType.registerFundamental(definition)).toBe(Root);
   const Leaf = GType.registerStatic({ name: 'ClassesLeaf', parent: Root, instanceSize: 32 });
   expect([Leaf.fundamental, Leaf.query().instanceSize]).toEqual([Root, 32]);

@@ -134,6 +134,11 @@ const cases = [
   ],
   [() => GType.registerFundamental({ name: 'Bad', id: 1001 }), VALUE, /free fundamental/],
   [
+    () => GType.registerFundamental({ name: 'Bad', id: GType.nextFundamentalId + 4n }),
+    VALUE,
+    /next free fundamental/,
+  ],
+  [
     () => GType.registerDynamic({ name: 'Bad', plugin: GType.OBJECT.create() }),
     VALUE,
     /a GTypePlugin/,
@@ -190,16 +195,19 @@ test.each(
   });
 });
 
-test('running out of fundamental ids', async () => {
+test('running out of fundamental ids leaves GStreamer those that it needs', async () => {
   const result = await inChild(({ GType }, _, { thrown }) => {
     while (GType.nextFundamentalId !== null) {
       GType.registerFundamental({ name: `Root${GType.nextFundamentalId}` });
     }
-    return thrown(() => GType.registerFundamental({ name: 'OneMore' }));
+    const { Caps } = require('gobject-host/gstreamer');
+    const { framerate } = Caps.from('video/x-raw, framerate=30/1').structures[0].fields;
+    return { ...thrown(() => GType.registerFundamental({ name: 'OneMore' })), rate: +framerate };
   });
   expect(result).toMatchObject({
     code: STATE,
     message: expect.stringMatching(/every .* is taken/),
+    rate: 30,
   });
 });
 

@@ -242,13 +242,11 @@ void addInterface(GType type, Implementation implementation, GTypePlugin* plugin
   ScriptPlugin::standIn(plugin, g_type_interface_get_plugin(type, interface));
 }
 
-// GLib's counter does not skip an id that somebody has chosen for themselves.
+// A C library that finds no id hangs in its get_type(), so the last ones are left to those.
 GType nextFundamental() {
-  for (GType id = g_type_fundamental_next(); id != G_TYPE_INVALID && id <= G_TYPE_FUNDAMENTAL_MAX;
-       id += G_TYPE_MAKE_FUNDAMENTAL(1)) {
-    if (g_type_name(id) == nullptr) return id;
-  }
-  return G_TYPE_INVALID;
+  constexpr GType kLeftToC = G_TYPE_MAKE_FUNDAMENTAL(32);
+  const GType id = g_type_fundamental_next();
+  return id <= G_TYPE_FUNDAMENTAL_MAX - kLeftToC ? id : G_TYPE_INVALID;
 }
 
 GType registerFundamental(const Fundamental& fundamental) {
@@ -264,13 +262,16 @@ GType registerFundamental(const Fundamental& fundamental) {
               isInstantiatable ? guint{sizeof(GTypeInstance)} : 0});
 
   const auto create = [&] {
-    const GType id = fundamental.id != G_TYPE_INVALID ? fundamental.id : nextFundamental();
+    const GType id = nextFundamental();
     if (id == G_TYPE_INVALID) {
-      throw invalidState(name + ": every fundamental type id is taken. Derive from another type.");
+      throw invalidState(name + ": every fundamental type id is taken, but for those that are " +
+                         "left to C libraries. Derive from another type.");
     }
-    if (id % G_TYPE_MAKE_FUNDAMENTAL(1) != 0 || id > G_TYPE_FUNDAMENTAL_MAX ||
-        id < G_TYPE_MAKE_FUNDAMENTAL(G_TYPE_RESERVED_USER_FIRST) || g_type_name(id) != nullptr) {
-      throw invalidValue(name + ": expected a free fundamental type id, got " + std::to_string(id) +
+    // GLib's counter never gets past an id that was taken out of turn. It would hand that one to
+    // every library that asks later.
+    if (fundamental.id != G_TYPE_INVALID && fundamental.id != id) {
+      throw invalidValue(name + ": expected the next free fundamental type id, " +
+                         std::to_string(id) + ", got " + std::to_string(fundamental.id) +
                          ". Leave it out, or use GType.nextFundamentalId.");
     }
     GTypeInfo info{};

@@ -43,7 +43,7 @@ GType registerFundamental(const Fundamental& fundamental);
 void addInterface(GType type, Implementation implementation, GTypePlugin* plugin,
                   const std::string& digest);
 
-// G_TYPE_INVALID if all are taken.
+// G_TYPE_INVALID if all are taken that JavaScript may have.
 GType nextFundamental();
 
 // The private data that `owner` has in the class of `type`, and its size.
