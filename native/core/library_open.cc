@@ -30,6 +30,19 @@ void detach(Image& image) {
   }
 }
 
+// Old hosts were linked to libgthread, so their plugins call g_thread_init() without linking it.
+// Making it global makes libglib global too, which is why that waits until a library asks.
+Handle openLendingGThread(const std::string& name, platform::OpenMode mode) {
+  try {
+    return Handle::open(name, mode);
+  } catch (const platform::LinkError& error) {
+    const bool wantsGThread = error.kind == platform::LinkError::Kind::MissingSymbol &&
+                              g_str_has_prefix(error.subject.c_str(), "g_thread_init");
+    if (!wantsGThread || !Handle::find("libgthread-2.0.so.0", /*makeGlobal=*/true)) throw;
+  }
+  return Handle::open(name, mode);
+}
+
 bool hasNewThread(const std::vector<int>& before) {
   const std::vector<int> now = platform::threadIds();
   return !std::includes(before.begin(), before.end(), now.begin(), now.end());
@@ -141,7 +154,7 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
   const std::vector<uintptr_t> before = platform::mappedBiases();
   const std::vector<int> threads = platform::threadIds();
   try {
-    handle_ = Handle::open(copy != nullptr ? copy->uniquePath() : name, options.mode);
+    handle_ = openLendingGThread(copy != nullptr ? copy->uniquePath() : name, options.mode);
   } catch (const platform::LinkError& error) {
     throw explainLinkError(error, name);
   }

@@ -295,18 +295,12 @@ describe('GThreadPool', () => {
 });
 
 test.each([
-  ['links libgthread', { name: 'retired-linked', packages: ['gthread-2.0'] }, {}],
-  ['expects libgthread from its host', {}, { preload: ['libgthread-2.0.so.0'] }],
-])(
-  'a plugin that still calls g_thread_init and g_type_init, and %s, loads',
-  async (_, build, options) => {
-    const type = await inChild(
-      ({ loadPlugin }, args) =>
-        loadPlugin(...args)
-          .type('RetiredThing')
-          .create().gtype.name,
-      [fixture('retired', build), options],
-    );
-    expect(type).toBe('RetiredThing');
-  },
-);
+  ['links libgthread', { name: 'retired-linked', packages: ['gthread-2.0'] }],
+  ['expects libgthread from its host', {}],
+])('a plugin that still calls g_thread_init and g_type_init, and %s, loads', async (_, build) => {
+  const type = await inChild(
+    ({ loadPlugin }, file) => loadPlugin(file).type('RetiredThing').create().gtype.name,
+    fixture('retired', build),
+  );
+  expect(type).toBe('RetiredThing');
+});
