@@ -2,6 +2,7 @@ import {
   GObject,
   HostError,
   readField,
+  type Boxed,
   type GType,
   type Pointer,
   type UntypedObject,
@@ -38,7 +39,7 @@ const gst = declare('gst_', {
 const glib = declare('g_', {
   cclosure_new: {
     params: [{ callback: { returns: 'gboolean' }, scope: 'forever' }, unused, unused],
-    returns: 'gpointer',
+    returns: own('GClosure'),
   },
   signal_connect_data: {
     params: ['GObject', 'gchararray', 'gpointer', unused, unused, 'guint'],
@@ -62,11 +63,10 @@ let barrier: Pointer | undefined;
  */
 export function awaitPadHandlers<Element extends GObject>(element: Element): Element {
   // One C function serves all elements, since such a callback is never freed.
-  barrier ??= readField(
-    glib.cclosure_new(() => true, null, null),
-    CCLOSURE_CALLBACK_OFFSET,
-    'gpointer',
-  )!;
+  if (barrier === undefined) {
+    using closure = glib.cclosure_new(() => true, null, null) as Boxed;
+    barrier = readField(closure, CCLOSURE_CALLBACK_OFFSET, 'gpointer')!;
+  }
   if (!glib.signal_handler_find(element, G_SIGNAL_MATCH_FUNC, 0, 0, null, barrier, null)) {
     glib.signal_connect_data(element, 'pad-added', barrier, null, null, G_CONNECT_AFTER);
   }

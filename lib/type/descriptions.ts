@@ -66,9 +66,10 @@ export type ParamWire = number | Resource<'datum'>;
 
 interface ParamNative {
   list(type: number): number[];
-  describe(
-    param: ParamWire,
-  ): Pick<PropertyDescription, 'name' | 'nick' | 'blurb' | 'minimum' | 'maximum'> & {
+  describe(param: ParamWire): Pick<
+    PropertyDescription,
+    'name' | 'nick' | 'blurb' | 'minimum' | 'maximum'
+  > & {
     flags: number;
     type: number;
     owner: number | null;

@@ -32,7 +32,7 @@ Napi::Value take(const Call& call) {
   for (const auto& [domain, level, text] : batch.messages) {
     Napi::Object message = Napi::Object::New(call.env);
     message["domain"] = domain ? Napi::String::New(call.env, *domain) : call.env.Null();
-    message["level"] = static_cast<guint>(level);
+    message["level"] = level;
     message["text"] = text;
     messages[count++] = message;
   }

@@ -76,14 +76,17 @@ void Invocation::run() {
   core::Cell returned{};
   ffi_call(signature_->interface, FFI_FN(symbol_->address), &returned, addresses.data());
 
-  // After an error, GLib's rules leave the result and the out parameters undefined.
-  error_.reset(error);
-  if (error_) return;
   const auto receive = [](const Parameter& parameter, const core::Cell& raw) {
     return core::Datum::returned(parameter.type, core::readCell(parameter.type.kind, &raw),
                                  parameter.transfer);
   };
-  result_ = receive(signature_->result, returned);
+  // Some functions give a result to free along with their error, as g_key_file_get_string() does.
+  if (error == nullptr || signature_->result.transfer == core::Transfer::Full) {
+    result_ = receive(signature_->result, returned);
+  }
+  // After an error, GLib's rules leave the out parameters undefined.
+  error_.reset(error);
+  if (error_) return;
   // What is borrowed may be gone by the time that the JavaScript thread reads it.
   if (detached_) result_.own();
   for (size_t i = 0; i < arguments_.size(); i++) {

@@ -90,7 +90,8 @@ LogSink::~LogSink() {
   }
   if (filter_.echo) return;
   for (const auto& [domain, level, text] : batch_.messages) {
-    print(displaced, domain ? domain->c_str() : nullptr, level, text.c_str());
+    print(displaced, domain ? domain->c_str() : nullptr, static_cast<GLogLevelFlags>(level),
+          text.c_str());
   }
 }
 
@@ -104,7 +105,7 @@ bool LogSink::offer(const char* domain, GLogLevelFlags level, const char* text) 
   }
   LogMessage& message = batch_.messages.emplace_back();
   if (domain != nullptr) message.domain = domain;
-  message.level = static_cast<GLogLevelFlags>(level & G_LOG_LEVEL_MASK);
+  message.level = level & G_LOG_LEVEL_MASK;
   message.text = text != nullptr ? text : "";
   if (batch_.messages.size() == 1) ring_();
   return !filter_.echo;

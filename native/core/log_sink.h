@@ -14,7 +14,7 @@ namespace core {
 
 struct LogMessage {
   std::optional<std::string> domain;
-  GLogLevelFlags level;
+  guint level;  // a library's own levels lie outside the range of GLogLevelFlags
   std::string text;
 };
 

@@ -186,3 +186,19 @@ test('variants that GLib would abort or hang on, or that would lose entries, are
   });
   expect(result).toEqual({ codes: ['ERR_INVALID_VALUE'], first: '\\ud800 😀 [' });
 });
+
+test('a result that comes along with an error is freed', async () => {
+  const result = await run(({ module, values, Bag, thrown }) => {
+    const returns = { type: 'GObject', transfer: 'full' };
+    const fail = module.func('meddling_fail_with_result', {
+      params: ['GType'],
+      returns,
+      throws: true,
+    });
+    return [
+      thrown(() => fail(Bag)).message,
+      values.module.func('values_live', { returns: 'gint' })(),
+    ];
+  });
+  expect(result).toEqual(['half done', 0]);
+});

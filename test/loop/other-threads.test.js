@@ -143,13 +143,14 @@ const floodAndAsk = ({ loadPlugin, GModule, mainLoop }, files) => {
     .type('RoughThing')
     .create()
     .on('asked', () => 1);
+  const flooding = new Promise((resolve) => counter.on('changed', (it) => it > 1000 && resolve()));
   GModule.open(files.sources).func('sources_keep_asking', { params: ['GObject'] })(thing);
   plugin.module.func('demo_counter_bump_in_thread', { params: ['DemoCounter', 'gint'] })(
     counter,
     300_000,
   );
   mainLoop.hold();
-  return new Promise((resolve) => counter.on('changed', (value) => value > 1000 && resolve()));
+  return flooding;
 };
 
 test('worker.terminate() in a flood releases the emitters', async () => {

@@ -193,7 +193,9 @@ test('the remedy global lets the second use the type of the first', async () => 
   const owners = await inChild(
     ({ loadPlugin }, { a, b }) => {
       loadPlugin(a, { global: true });
-      const make = loadPlugin(b).module.func('twin_make', { returns: 'GObject' });
+      const make = loadPlugin(b).module.func('twin_make', {
+        returns: { type: 'GObject', transfer: 'full' },
+      });
       return [make().gtype.name, loadPlugin(b).types.length];
     },
     copiesOf(fixture('twin')),
@@ -225,7 +227,9 @@ describe('dependencies', () => {
     const result = await inChild(
       ({ loadPlugin }, { a, b }) => {
         const [first, second] = [a, b].map((file) => loadPlugin(file, { entry: 'delegate_init' }));
-        const made = second.module.func('shape_new', { returns: 'Shape' })();
+        const made = second.module.func('shape_new', {
+          returns: { type: 'Shape', transfer: 'full' },
+        })();
         const isShared = first.type('Shape') === second.type('Shape');
         return [first.types.map(String), second.types, isShared, made.width];
       },
@@ -243,7 +247,8 @@ describe('dependencies', () => {
       other,
     });
     const { error, names } = await inChild(({ loadPlugin }, { a, b }, { thrown }) => {
-      const make = (plugin) => plugin.module.func('helper_make', { returns: 'HelperBase' })();
+      const make = (plugin) =>
+        plugin.module.func('helper_make', { returns: { type: 'HelperBase', transfer: 'full' } })();
       const first = loadPlugin(a);
       const error = thrown(() => loadPlugin(b));
       const plugins = [first, loadPlugin(b, { onConflict: 'rename' })];

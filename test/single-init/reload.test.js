@@ -79,7 +79,9 @@ test.each([false, true])('struct sizes and properties may change (global: %s)', 
       const old = first.type('Shape').create();
       require('./test/support/libraries').overwrite(plugin, grown);
       const second = first.reload();
-      const made = second.module.func('shape_new', { returns: 'Shape' })();
+      const made = second.module.func('shape_new', {
+        returns: { type: 'Shape', transfer: 'full' },
+      })();
       const size = second.module.func('shape_size', { params: ['Shape'], returns: 'gint' });
       const growth = made.gtype.query().instanceSize - old.gtype.query().instanceSize;
       return [old.width, old.area, made.width, made.area, size(made), growth];
@@ -120,7 +122,10 @@ test('a dependency that is overwritten keeps running', async () => {
       const first = loadPlugin(plugin);
       require('node:fs').writeFileSync(helper, '');
       require('node:fs').appendFileSync(plugin, 'rebuilt');
-      return first.reload().module.func('helper_make', { returns: 'GObject' })().gtype.name;
+      return first
+        .reload()
+        .module.func('helper_make', { returns: { type: 'GObject', transfer: 'full' } })().gtype
+        .name;
     },
     stage({ plugin: sample('uses-helper'), helper: sample('helper') }),
   );

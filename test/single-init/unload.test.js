@@ -138,7 +138,9 @@ describe('code that GLib points into stays mapped', () => {
         const { isMapped } = require('./test/support/libraries');
         return [1, 2].map(() => {
           const opened = way === 'loadPlugin' ? loadPlugin(plugin) : GModule.open(plugin);
-          const make = (opened.module ?? opened).func('helper_make', { returns: 'GObject' });
+          const make = (opened.module ?? opened).func('helper_make', {
+            returns: { type: 'GObject', transfer: 'full' },
+          });
           const { gtype } = make();
           make[Symbol.dispose]();
           opened[Symbol.dispose]();
