@@ -4,13 +4,24 @@ const path = require('node:path');
 const v8 = require('node:v8');
 const { root } = require('./fixtures');
 
+const sanitizer = ['ASAN_OPTIONS', 'TSAN_OPTIONS'].find((name) => process.env[name]);
+
+/** Under a sanitizer, puts the test's name into those of the child's reports. */
+function reportNaming() {
+  const name = globalThis.expect?.getState().currentTestName;
+  if (!sanitizer || !name) return {};
+  return {
+    [sanitizer]: `${process.env[sanitizer]}:log_suffix=.${name.replace(/\W+/g, '-').slice(0, 80)}`,
+  };
+}
+
 /** Runs Node and resolves to `{ code, signal, stdout, stderr, result }`, however it ends. */
 function runNode(args, { timeout = 60_000, env = {}, cwd = root } = {}) {
   const child = spawn(process.execPath, args, {
     cwd,
-    env: { ...process.env, G_DEBUG: 'fatal-criticals', ...env },
+    env: { ...process.env, G_DEBUG: 'fatal-criticals', ...reportNaming(), ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
-    timeout,
+    timeout: sanitizer ? timeout * 8 : timeout,
     killSignal: 'SIGKILL',
   });
   const streams = [1, 2, 3].map((fd) => child.stdio[fd].toArray().then(Buffer.concat));

@@ -1,0 +1,50 @@
+# Sourced by memory.sh and threads.sh, which set `preload` and the sanitizers' options.
+
+# build_copy NAME FLAG...: builds the checkout in .cache/NAME with these flags, and goes there.
+build_copy() {
+  local origin=$PWD copy=$PWD/.cache/$1 flags="${*:2} -fno-omit-frame-pointer -g1"
+  bash scripts/setup.sh build demo test sanitize
+  mkdir -p "$copy/.cache"
+  # Time stamps are kept, so that only what has changed is compiled again.
+  rsync -a --delete --exclude={/.git,/.cache,/build,/dist,/node_modules,/prebuilds} ./ "$copy"
+  cp -p test/fixtures/planted.cc "$copy/native"
+  cd "$copy"
+  ln -sfn "$origin/node_modules" node_modules
+  ln -sfn "$origin/.cache/debian" .cache/debian
+  # As a shared library beside another sanitizer, GCC's UBSan would ignore log_path.
+  CXXFLAGS="$flags" LDFLAGS="$flags -static-libubsan -Wl,--exclude-libs,libubsan.a" npm run --silent build
+  # Reports go to files: a test may expect its child to die, or not look at what it printed.
+  reports=$copy/.cache/reports
+  export G_SLICE=always-malloc G_DEBUG=gc-friendly
+}
+
+# Node itself is not instrumented, so the sanitizer's run-time has to be preloaded.
+sanitized_node() {
+  rm -rf "$reports" && mkdir "$reports"
+  LD_PRELOAD=$preload node "$@"
+}
+
+call_planted() {
+  sanitized_node -e "require('gobject-host').GModule.open('build/Release/gobject_host.node')
+    .func('planted_$1', { returns: 'gint' })()"
+}
+
+judge() { node scripts/verify/judge.mjs "$reports"; }
+
+# expect_report FAULT TEXT: that function of test/fixtures/planted.cc must give such a report.
+expect_report() {
+  local findings
+  (call_planted "$1" || true) &>/dev/null
+  if findings=$(judge) || [[ "$findings" != *"$2"* ]]; then
+    echo "The planted fault '$1' went unnoticed, so a clean run would prove nothing." >&2
+    exit 1
+  fi
+  echo "Caught: planted_$1"
+}
+
+# expect_clean COMMAND...: it must succeed, and no process that it starts may give a report.
+expect_clean() {
+  local status=0
+  "$@" || status=$?
+  judge && return $status
+}
