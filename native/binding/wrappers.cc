@@ -8,6 +8,8 @@
 namespace binding {
 namespace {
 
+constexpr uint32_t kNoticesBeforeDamping = 2048;
+
 void sever(GObject* object, const Connection& connection) {
   connection.handler->revoke();
   // g_object_run_dispose() may have removed it.
@@ -97,10 +99,25 @@ void Wrappers::settle(Slot& slot) {
   if (slot.wrapper == nullptr) {
     vacate(slot);
   } else if (slot.retention) {
+    if (G_UNLIKELY(slot.retention->notices >= kNoticesBeforeDamping)) damp(slot);
     matchStrength(slot);
   } else {
     retain(slot);
   }
+}
+
+// Each emission references its object, and the two toggle notices for that cost a quarter of it.
+// One more reference stops them. It goes with the wrapper, or at the event loop's next turn, before
+// which no finalizer could have run.
+void Wrappers::damp(Slot& slot) const {
+  if (!slot.retention->damper) {
+    slot.retention->damper = core::refObject(slot.object);
+    // By then the slot may hold another object, which can do without its damper too.
+    realm_.environment.mailbox->post([&slot] {
+      if (slot.retention) slot.retention->damper.reset();
+    });
+  }
+  slot.retention->notices = 0;
 }
 
 Napi::Value Wrappers::wrap(core::OwnedObject object) {
@@ -132,7 +149,10 @@ Retention& Wrappers::retain(Slot& slot) {
 void Wrappers::onToggle(void* data) {
   Slot& slot = *static_cast<Slot*>(data);
   core::Mailbox& mailbox = *slot.table->realm_.environment.mailbox;
-  if (mailbox.isOwnThread()) return slot.table->matchStrength(slot);
+  if (mailbox.isOwnThread()) {
+    slot.retention->notices++;
+    return slot.table->matchStrength(slot);
+  }
   if (slot.retention->recheckPosted.exchange(true)) return;
   // By then the slot may hold another object, for which a recheck is harmless.
   mailbox.post([&slot] {
@@ -193,6 +213,7 @@ void Wrappers::vacate(Slot& slot) {
   core::OwnedObject object(std::exchange(slot.object, nullptr));
   if (slot.retention) {
     g_object_ref(object.get());
+    slot.retention->damper.reset();
     slot.retention->reference.reset();
     slot.retention.reset();
   }

@@ -29,6 +29,8 @@ struct Retention {
   std::vector<Connection> connections;
   std::atomic<bool> recheckPosted{false};
   bool strong = false;
+  uint32_t notices = 0;
+  core::OwnedObject damper;  // see Wrappers::damp
 };
 
 struct Slot {
@@ -102,6 +104,7 @@ class Wrappers {
   static void onCollected(napi_env env, void* data, void* hint);
   Retention& retain(Slot& slot);
   void matchStrength(Slot& slot) const;
+  void damp(Slot& slot) const;
   void settle(Slot& slot);
   void vacate(Slot& slot);
 

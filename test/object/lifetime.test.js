@@ -36,6 +36,29 @@ test('1,000 objects whose handlers capture themselves are finalised by one colle
   expect(counts).toBe(0);
 });
 
+test('an object that has emitted without pause goes like any other', async () => {
+  const result = await run(async ({ Bag, live, keep, func, refCount, collect, sleep }) => {
+    let heard = 0;
+    const busy = () => {
+      const bag = Bag.create().on('said', () => bag && heard++);
+      for (let times = 0; times < 5000; times++) bag.emit('said', 'x');
+      return bag;
+    };
+    busy().release();
+    const afterRelease = live();
+
+    const references = await (async (bag) => (await sleep(20), refCount(bag)))(busy());
+    await collect();
+    const afterDrop = live();
+
+    (() => keep(busy()))();
+    await collect();
+    func('say_to_kept')();
+    return { afterRelease, references, afterDrop, heard };
+  });
+  expect(result).toEqual({ afterRelease: 0, references: 1, afterDrop: 0, heard: 15_001 });
+});
+
 test('an object that C holds keeps its wrapper and handlers, until C lets go', async () => {
   const result = await run(async ({ Bag, live, keep, kept, func, collect }) => {
     const heard = [];
