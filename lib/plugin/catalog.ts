@@ -1,7 +1,7 @@
 // Finds `.plugin` files, and reads each folder and file once.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { isPluginFile, readPluginFile, type PluginFile } from './plugin-file';
+import { readPluginFile, type PluginFile } from './plugin-file';
 
 export function isFolder(path: string): boolean {
   try {
@@ -28,7 +28,7 @@ function entriesOrNone(folder: string): string[] {
 /** As in libpeas, a search folder's entry is a `.plugin` file or a folder that holds such files. */
 export function pluginFilesAt(entry: string): string[] {
   const paths = isFolder(entry) ? entriesOrNone(entry) : [entry];
-  return paths.filter((path) => isPluginFile(path) && !isFolder(path));
+  return paths.filter((path) => path.endsWith('.plugin') && !isFolder(path));
 }
 
 /** The path itself if there is no such file. */

@@ -33,8 +33,6 @@ export interface PluginFile {
 }
 
 export const PLUGIN_GROUP = 'Plugin';
-export const isPluginFile = (path: string): boolean => path.endsWith('.plugin');
-
 /** The names that libpeas and its users give to a module's library. */
 export function librariesOf(file: string, module: string): string[] {
   return [`lib${module}.so`, `${module}.so`, `lib${module}.la`].map(
