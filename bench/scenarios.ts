@@ -16,8 +16,10 @@ const repeat = <T>(count: number, action: () => T): T[] => Array.from({ length: 
 export const whole = (number = NaN): string => Math.round(number).toLocaleString('en-US');
 
 export function startUp(): Table {
-  const rows = ['gobject-host', 'node-gtk'].map((subject) => {
-    const runs = repeat(31, () => runNode('start-up', subject));
+  const subjects = ['gobject-host', 'node-gtk'];
+  const turns = repeat(31, () => subjects.map((subject) => runNode('start-up', subject)));
+  const rows = subjects.map((subject, index) => {
+    const runs = turns.map((turn) => turn[index]!);
     const middle = (key: string): string => median(runs.map((run) => run[key]!)).toFixed(1);
     return [subject, middle('milliseconds'), middle('mebibytes')];
   });
@@ -26,6 +28,7 @@ export function startUp(): Table {
 
 export function threads(): Table {
   const signals = runNode('scenarios', 'threadSignals');
+  const inWorkers = (row: string): string => runNode('scenarios', 'workers', row).gain!.toFixed(2);
   const inC = (count: string): number =>
     runForNumber(['./plain-c', 'mixed', '2000000', '8', count]);
   return [
@@ -34,8 +37,9 @@ export function threads(): Table {
     ['peak resident size meanwhile, MiB', whole(signals.peakMebibytes)],
     ["from starting a thread to its signal's handler, µs", whole(signals.latencyMicroseconds)],
     ['CPU when idle, %', runNode('scenarios', 'idle').cpuPercent!.toFixed(2)],
-    ["two workers' throughput over one's", runNode('scenarios', 'workers').gain!.toFixed(2)],
-    ['the same for two threads of plain C', ((2 * inC('1')) / inC('2')).toFixed(2)],
+    ["two workers' throughput over one's: get and call", inWorkers('reads')],
+    ["two workers' throughput over one's: set, get and call", inWorkers('mixed')],
+    ['the latter for two threads of plain C', ((2 * inC('1')) / inC('2')).toFixed(2)],
   ];
 }
 
@@ -49,7 +53,7 @@ export function frames(): Table {
       const [, minutes, seconds] = /Execution ended after \d+:(\d+):([\d.]+)/.exec(output)!;
       return Number(minutes) * 60 + Number(seconds);
     };
-    const pairs = repeat(3, () => [launch(), runNode('frames', source).seconds!] as const);
+    const pairs = repeat(7, () => [launch(), runNode('frames', source).seconds!] as const);
     const [theirs, ours] = [0, 1].map(
       (side) => count / Math.min(...pairs.map((pair) => pair[side]!)),
     );
@@ -74,7 +78,7 @@ export function scale(): Table {
     ['ns, with', 'int get', 'C call', 'signal', 'create and release', 'and each takes'],
     ...[1e5, 1e6].map((count) => row('liveObjects', count, 'live objects', 'bytesEach', 'bytes')),
     ...[100, 1000].map((count) =>
-      row('loadedPlugins', count, 'plugins', 'loadMicroseconds', 'µs to load'),
+      row('loadedPlugins', count, 'plugins', 'scanMicroseconds', 'µs to scan'),
     ),
   ];
 }

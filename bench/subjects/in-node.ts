@@ -36,6 +36,7 @@ export function gobjectHost(): Record<string, Operation> {
     signal: () => add(heard, 1),
     create: () => type.create({ step: 2 }),
     release: () => type.create({ step: 2 }).release(),
+    reads: () => (sink ^= counter.value ^ peek(counter)),
     mixed: (i) => ((counter.value = i), (sink ^= counter.value ^ peek(counter))),
   };
 }

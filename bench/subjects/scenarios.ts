@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
-import { loadPlugin, mainLoop, type GObject } from 'gobject-host';
+import { loadPlugin, mainLoop, scanPlugins, type GObject } from 'gobject-host';
 import { bestOf, collect, median } from '../timing';
 import { gobjectHost } from './in-node';
 
@@ -43,20 +43,20 @@ async function idle(): Promise<object> {
 
 const WORKER_OPERATIONS = 2_000_000;
 
-async function workerThroughput(count: number): Promise<number> {
+async function workerThroughput(count: number, row: string): Promise<number> {
   const workers = Array.from({ length: count }, () => new Worker(__filename));
   let best = Infinity;
   for (let round = 0; round < 8; round++) {
     const start = performance.now();
-    await Promise.all(workers.map((worker) => (worker.postMessage(0), once(worker, 'message'))));
+    await Promise.all(workers.map((worker) => (worker.postMessage(row), once(worker, 'message'))));
     best = Math.min(best, performance.now() - start);
   }
   await Promise.all(workers.map((worker) => worker.terminate()));
   return count / best;
 }
 
-async function workers(): Promise<object> {
-  return { gain: (await workerThroughput(2)) / (await workerThroughput(1)) };
+async function workers(row: string): Promise<object> {
+  return { gain: (await workerThroughput(2, row)) / (await workerThroughput(1, row)) };
 }
 
 async function costs(): Promise<Record<string, number>> {
@@ -70,7 +70,8 @@ async function costs(): Promise<Record<string, number>> {
   };
 }
 
-async function liveObjects(count: number): Promise<object> {
+async function liveObjects(argument: string): Promise<object> {
+  const count = Number(argument);
   await collect();
   const before = mebibytes();
   const objects: GObject[] = Array.from({ length: count }, () => Counter.create());
@@ -79,16 +80,16 @@ async function liveObjects(count: number): Promise<object> {
   return { ...(await costs()), bytesEach, count: objects.length };
 }
 
-async function loadedPlugins(count: number): Promise<object> {
-  mkdirSync('copies', { recursive: true });
-  const paths = Array.from({ length: count }, (_, index) => `copies/libempty${index}.so`);
-  for (const path of paths) copyFileSync('libempty.so', path);
-  const loaded = paths.map((path) => {
-    const start = performance.now();
-    return { plugin: loadPlugin(path), took: performance.now() - start };
-  });
-  const loadMicroseconds = median(loaded.slice(-50).map(({ took }) => took)) * 1000;
-  return { ...(await costs()), loadMicroseconds, count: loaded.length };
+async function loadedPlugins(argument: string): Promise<object> {
+  const [count, folder] = [Number(argument), `copies/${argument}`];
+  mkdirSync(folder, { recursive: true });
+  for (let index = 0; index < count; index++) {
+    copyFileSync('libempty.so', `${folder}/libempty${index}.so`);
+  }
+  const start = performance.now();
+  const { plugins } = scanPlugins(folder);
+  const scanMicroseconds = ((performance.now() - start) * 1000) / plugins.length;
+  return { ...(await costs()), scanMicroseconds, count: plugins.length };
 }
 
 /** The highest resident size in each tenth of ten million cycles. */
@@ -132,15 +133,16 @@ async function reloads(): Promise<object> {
 
 if (isMainThread) {
   const scenarios = { threadSignals, idle, workers, liveObjects, loadedPlugins, churn, reloads };
-  const [name, argument] = process.argv.slice(2);
-  void scenarios[name as keyof typeof scenarios](Number(argument)).then((result) => {
+  const [name, argument = ''] = process.argv.slice(2);
+  void scenarios[name as keyof typeof scenarios](argument).then((result) => {
     console.log(JSON.stringify(result));
     process.exit();
   });
 } else {
-  const mixed = gobjectHost().mixed!;
-  parentPort!.on('message', () => {
-    for (let i = 0; i < WORKER_OPERATIONS; i++) mixed(i);
+  const rows = gobjectHost();
+  parentPort!.on('message', (row: string) => {
+    const operation = rows[row]!;
+    for (let i = 0; i < WORKER_OPERATIONS; i++) operation(i);
     parentPort!.postMessage(0);
   });
 }
