@@ -66,7 +66,8 @@ void g_object_unref(gpointer object) {
   REAL(g_object_unref)(object);
 }
 
-/* A pool's task comes after its push. */
+/* A pool's task comes after its push, and after the making of the pool: a push through an address
+ * from dlsym() passes this library by. */
 
 typedef struct {
   GFunc run;
@@ -74,6 +75,7 @@ typedef struct {
 } Pool;
 
 static void run_task(gpointer task, gpointer pool) {
+  __tsan_acquire(pool);
   __tsan_acquire(task);
   ((Pool*)pool)->run(task, ((Pool*)pool)->data);
 }
@@ -82,6 +84,7 @@ GThreadPool* g_thread_pool_new(GFunc run, gpointer data, gint threads, gboolean 
                                GError** error) {
   Pool* pool = g_new(Pool, 1);
   *pool = (Pool){run, data};
+  __tsan_release(pool);
   return REAL(g_thread_pool_new)(run_task, pool, threads, is_exclusive, error);
 }
 

@@ -11,7 +11,7 @@ cc -O1 -g -shared -fPIC scripts/verify/glib-order.c -o .cache/glib-order.so \
 preload="$(cc -print-file-name=libtsan.so):$PWD/.cache/glib-order.so"
 
 export TSAN_OPTIONS="log_path='$reports/report':exitcode=0:handle_segv=0:atexit_sleep_ms=0"
-TSAN_OPTIONS+=":symbolize=0"
+TSAN_OPTIONS+=":symbolize=0:stack_trace_format='    #%n (%m+%o)'"
 # Node and GLib order their own calls of malloc() and memcpy() by atomics that cannot be seen.
 TSAN_OPTIONS+=":ignore_interceptors_accesses=1"
 # Threads outlive exit() on purpose, and locks are handed from one thread to another.

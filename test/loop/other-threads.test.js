@@ -1,4 +1,4 @@
-const { inChild, runScript } = require('../support/child');
+const { inChild, runScript, sanitizer } = require('../support/child');
 const { fixture } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 
@@ -37,8 +37,8 @@ test('a million signals arrive in order, in bounded memory', async () => {
   );
   expect(result.misplaced).toBe(0);
   expect(result.lead).toBeLessThanOrEqual(2 * 8192 + 1);
-  // A sanitizer keeps freed memory aside.
-  expect(result.mebibytes).toBeLessThan(process.env.ASAN_OPTIONS ? 2000 : 200);
+  // A sanitizer has memory of its own.
+  expect(result.mebibytes).toBeLessThan(sanitizer ? 2000 : 200);
 });
 
 test('arguments are copied, and notices arrive although the script has ended', async () => {

@@ -73,4 +73,4 @@ const nodeHeaderFlags = [
   '-I/usr/include/node',
 ];
 
-module.exports = { nodeHeaderFlags, runNode, runScript, inChild };
+module.exports = { nodeHeaderFlags, runNode, runScript, inChild, sanitizer };
