@@ -2,12 +2,13 @@
 import type * as Host from 'gobject-host';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- loading is what is being measured */
+const firstObject = (name: string): unknown =>
+  (require(name) as typeof Host).loadPlugin('./libcounter.so').type('DemoCounter').create();
+
 const subjects: Record<string, () => unknown> = {
-  'gobject-host': () =>
-    (require('gobject-host') as typeof Host)
-      .loadPlugin('./libcounter.so')
-      .type('DemoCounter')
-      .create(),
+  'gobject-host': () => firstObject('gobject-host'),
+  // As node-gtk is loaded. This spares Node setting up its resolver for `exports`.
+  'gobject-host, by path': () => firstObject('../../../dist/index.js'),
   'node-gtk': () => {
     const gi = require('../peers/node_modules/node-gtk') as {
       require(name: string, version: string): { Counter: new () => object };
