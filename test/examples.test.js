@@ -1,9 +1,11 @@
 const { execFile } = require('node:child_process');
 const { promisify } = require('node:util');
+const { sanitizer } = require('./support/child');
 const { root } = require('./support/fixtures');
 
 async function linesOf(example) {
-  const options = { cwd: root, timeout: 110_000 };
+  // LeakSanitizer takes minutes over the TypeScript compiler's heap.
+  const options = { cwd: root, timeout: sanitizer ? 590_000 : 110_000 };
   const { stdout, stderr } = await promisify(execFile)(
     'bash',
     ['scripts/example.sh', example],
@@ -31,4 +33,11 @@ test("the server's workers share one plugin", async () => {
   );
   expect(new Set(answers.map(({ worker }) => worker)).size).toBe(4);
   expect(lines[4]).toMatch(/^400 .*expected an integer from 0/);
+});
+
+test('a host calls a C plugin and a Vala plugin through its own interface', async () => {
+  expect(await linesOf('host-interface')).toEqual([
+    'Reverse: snigulp ,olleH',
+    'Shout: HELLO, PLUGINS',
+  ]);
 });

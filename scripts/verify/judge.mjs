@@ -7,7 +7,7 @@ import { join } from 'node:path';
 // The functions and files that allocate blocks which are neither ours nor a plugin's.
 const OTHERS_LEAKS = [
   // After process.exit() these hang off V8's pages, which LeakSanitizer does not read.
-  /^(void )?v8::internal::/,
+  /^(void |auto )?v8::internal::/,
   // Node 20 forgets 40 bytes of its own for each external that lives to the end of its thread.
   /^napi_create_external /,
   // Jest's resolver.
