@@ -7,4 +7,12 @@ if [ -d lib ] && [ "${npm_config_local_prefix:-}" -ef . ]; then
   echo 'In a checkout, npm start, npm test or npm run build compiles the addon.'
   exit
 fi
+if [ "${npm_config_build_from_source:-}" != true ] && node-gyp-build-test 2>/dev/null; then exit; fi
+
+# node-gyp would stop at the first tool that it lacks, and name no package.
+if ! sh scripts/system-flags.sh --node-gyp; then
+  [ ! -d prebuilds ] ||
+    echo 'A prebuild for this machine needs no compiler, only the packages libglib2.0-0 and libffi8.' >&2
+  exit 1
+fi
 JOBS=${JOBS:-max} exec node-gyp-build

@@ -7,4 +7,8 @@ process.execPath = process.env.EMULATED_NODE;
 const SLOWDOWN = 15;
 const { spawn } = childProcess;
 childProcess.spawn = (file, args, options) =>
-  spawn(file, args, options?.timeout ? { ...options, timeout: options.timeout * SLOWDOWN } : options);
+  spawn(
+    file,
+    args,
+    options?.timeout ? { ...options, timeout: options.timeout * SLOWDOWN } : options,
+  );

@@ -69,6 +69,22 @@ describe('compiling', () => {
     expect(stderr).toContain('apt-get install g++ make pkgconf libglib2.0-dev libffi-dev');
   });
 
+  test.each(['make', 'Python'])(
+    'the install script names the packages if %s is missing',
+    (tool) => {
+      const PATH = scratchFolder();
+      const others = ['sh', 'cat', 'pkg-config', 'c++', tool === 'make' ? 'python3' : 'make'];
+      for (const name of others) {
+        const file = run('/bin/sh', ['-c', `command -v ${name}`]).stdout.trim();
+        fs.symlinkSync(file, path.join(PATH, name));
+      }
+      const env = { PATH, npm_config_build_from_source: 'true' };
+      const { status, stderr } = spawnSync('/bin/sh', ['scripts/install.sh'], { cwd: root, env });
+      expect(status).toBe(1);
+      expect(`${stderr}`).toMatch(new RegExp(`there is no ${tool}[^]*apt-get install .* python3`));
+    },
+  );
+
   test('takes GLib 2.70, and refuses a call to anything newer', () => {
     expect(flags(systemWith('2.70.0', [...glib, 'libffi'])).status).toBe(0);
     const args = ['-xc', '-', '-Werror', '-fsyntax-only', ...flags().stdout.trim().split(/\s+/)];
