@@ -19,6 +19,11 @@ std::set<GModule*>& residentModules() {
   return *modules;
 }
 
+void keepFor(const Hook& hook, Image* image) {
+  if (image == nullptr || image->isResident) return;
+  image->makeResident(std::string("GLib was given a pointer into it through ") + hook.name + "()");
+}
+
 // For a function that hands GLib a callback or static data. Nothing tells us when GLib is done.
 Word keepMapped(GuardedCall& call) {
   const int index = call.hook.keptArgument;
@@ -26,11 +31,18 @@ Word keepMapped(GuardedCall& call) {
   const bool isCallers = index < 0 || call.caller.object.contains(kept);
   if (isCallers ? !call.caller.isResident : kept != nullptr) {
     const StateLock lock = lockState();
-    Image* image = isCallers ? &call.caller : imageAt(kept);
-    if (image != nullptr && !image->isResident) {
-      image->makeResident(std::string("GLib was given a pointer into it through ") +
-                          call.hook.name + "()");
-    }
+    keepFor(call.hook, isCallers ? &call.caller : imageAt(kept));
+  }
+  return call.forward();
+}
+
+// The same for one that is called too often to search every library, and mostly with g_free().
+Word keepCallerMapped(GuardedCall& call) {
+  for (unsigned index = 0; index < call.hook.arity && !call.caller.isResident; index++) {
+    if ((call.hook.ownArguments >> index & 1U) == 0) continue;
+    if (!call.caller.object.contains(call.words[index])) continue;
+    const StateLock lock = lockState();
+    keepFor(call.hook, &call.caller);
   }
   return call.forward();
 }
@@ -76,6 +88,13 @@ constexpr Hook keeps(const char* name, unsigned arity, int argument = -1) {
   return {name, arity, keepMapped, -1, argument};
 }
 
+constexpr Hook keepsOwn(const char* name, unsigned arity,
+                        std::initializer_list<unsigned> arguments) {
+  unsigned bits = 0;
+  for (const unsigned argument : arguments) bits |= 1U << argument;
+  return {name, arity, keepCallerMapped, -1, -1, bits};
+}
+
 constexpr Hook kHooks[] = {
     {"g_type_register_static", 4, registerTypeWithInfo, 1, 2},
     {"g_type_register_fundamental", 5, registerTypeWithInfo, 1, 2},
@@ -117,6 +136,13 @@ constexpr Hook kHooks[] = {
     keeps("g_signal_override_class_handler", 3, 2),
     keeps("g_cclosure_new", 3, 0),
     keeps("g_cclosure_new_swap", 3, 0),
+    keeps("g_cclosure_new_object", 2, 0),
+    keeps("g_cclosure_new_object_swap", 2, 0),
+    keeps("g_signal_group_connect", 4, 2),
+    keeps("g_signal_group_connect_after", 4, 2),
+    keeps("g_signal_group_connect_data", 6, 2),
+    keeps("g_signal_group_connect_object", 5, 2),
+    keeps("g_signal_group_connect_swapped", 4, 2),
     keeps("g_object_weak_ref", 3, 1),
     keeps("g_object_add_toggle_ref", 3, 1),
     keeps("g_object_set_data_full", 4, 3),
@@ -148,6 +174,37 @@ constexpr Hook kHooks[] = {
     keeps("g_thread_pool_new_full", 6, 0),
     keeps("g_private_set", 2, 0),
     keeps("g_private_replace", 2, 0),
+
+    keepsOwn("g_closure_set_marshal", 2, {1}),
+    keepsOwn("g_closure_set_meta_marshal", 3, {2}),
+    keepsOwn("g_closure_add_finalize_notifier", 3, {2}),
+    keepsOwn("g_closure_add_invalidate_notifier", 3, {2}),
+    keepsOwn("g_closure_add_marshal_guards", 5, {2, 4}),
+    keepsOwn("g_object_bind_property_full", 9, {5, 6, 8}),
+    keepsOwn("g_binding_group_bind_full", 9, {5, 6, 8}),
+    keepsOwn("g_object_replace_data", 6, {3, 4}),
+    keepsOwn("g_object_replace_qdata", 6, {3, 4}),
+    keepsOwn("g_param_spec_set_qdata_full", 4, {3}),
+    keepsOwn("g_datalist_id_set_data_full", 4, {3}),
+    keepsOwn("g_datalist_id_replace_data", 6, {4}),
+    keepsOwn("g_dataset_id_set_data_full", 4, {3}),
+    keepsOwn("g_variant_new_from_data", 6, {1, 4}),
+    keepsOwn("g_array_set_clear_func", 2, {1}),
+    keepsOwn("g_ptr_array_new_with_free_func", 1, {0}),
+    keepsOwn("g_ptr_array_new_full", 2, {1}),
+    keepsOwn("g_ptr_array_new_null_terminated", 3, {1}),
+    keepsOwn("g_ptr_array_new_take", 3, {2}),
+    keepsOwn("g_ptr_array_new_take_null_terminated", 2, {1}),
+    keepsOwn("g_ptr_array_new_from_array", 5, {4}),
+    keepsOwn("g_ptr_array_new_from_null_terminated_array", 4, {3}),
+    keepsOwn("g_ptr_array_set_free_func", 2, {1}),
+    keepsOwn("g_hash_table_new", 2, {0, 1}),
+    keepsOwn("g_hash_table_new_full", 4, {0, 1, 2, 3}),
+    keepsOwn("g_tree_new", 1, {0}),
+    keepsOwn("g_tree_new_with_data", 2, {0}),
+    keepsOwn("g_tree_new_full", 4, {0, 2, 3}),
+    keepsOwn("g_async_queue_new_full", 1, {0}),
+    keepsOwn("g_sequence_new", 1, {0}),
 };
 
 // A hook, made ready for this process.
@@ -211,8 +268,9 @@ void* thunkFor(Image& caller, Target& target) {
 // On both of our architectures, a function ignores the words beyond its own.
 Word GuardedCall::forward() const {
   const auto function =
-      reinterpret_cast<Word (*)(Word, Word, Word, Word, Word, Word, Word)>(original);
-  return function(words[0], words[1], words[2], words[3], words[4], words[5], words[6]);
+      reinterpret_cast<Word (*)(Word, Word, Word, Word, Word, Word, Word, Word, Word)>(original);
+  return function(words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7],
+                  words[8]);
 }
 
 void guard(Image& image) {
@@ -221,7 +279,9 @@ void guard(Image& image) {
     Target* target = findTarget(name);
     if (target == nullptr) return nullptr;
     // Such a library is a framework, as GIO is, and calls these too often to go through us.
-    if (target->hook->serve == keepMapped && image.object.isNeverUnmapped()) return nullptr;
+    const auto serve = target->hook->serve;
+    if ((serve == keepMapped || serve == keepCallerMapped) && image.object.isNeverUnmapped())
+      return nullptr;
     return thunkFor(image, *target);
   });
 }

@@ -16,10 +16,12 @@ struct Hook {
   Word (*serve)(GuardedCall&);
   int nameArgument = -1;  // the type's name
   int keptArgument = -1;  // a pointer into a library, which GLib keeps
+  // A bit for each argument that GLib keeps, and that counts only if it points into the caller.
+  unsigned ownArguments = 0;
 };
 
 struct GuardedCall {
-  static constexpr unsigned kMaxArity = 7;
+  static constexpr unsigned kMaxArity = 9;
 
   const Hook& hook;
   Image& caller;

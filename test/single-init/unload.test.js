@@ -152,8 +152,9 @@ describe('code that GLib points into stays mapped', () => {
     expect(rounds).toEqual(Array(2).fill([false, true, 'HelperBase']));
   });
 
-  test('a quark, a string, a callback or a transform, however it got there', async () => {
+  test('a quark, a string, a callback or static data, however it got there', async () => {
     const ways = ['nothing', 'quark', 'string', 'indirectly', 'callback', 'transform', 'itself'];
+    ways.push('array', 'table', 'variant', 'closure', 'data', 'binding');
     const files = stage(Object.fromEntries(ways.map((way) => [way, fixture('loader/hooks')])));
     const { kept, ran } = await inChild(
       async ({ GModule }, { files, ways }, { sleep }) => {
@@ -172,7 +173,7 @@ describe('code that GLib points into stays mapped', () => {
       { files, ways },
     );
     expect(kept).toEqual(ways.map((way) => way !== 'nothing'));
-    expect(ran).toBe(`check unload ${'check '.repeat(6)}tick`);
+    expect(ran).toBe(`check unload ${'check '.repeat(12)}unbound tick`);
   });
 
   test('a type that a constructor registered', async () => {
