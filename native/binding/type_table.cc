@@ -4,6 +4,7 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/wire.h"
+#include "core/glib_types.h"
 #include "core/shared_record.h"
 #include "core/type_class.h"
 #include "core/type_use.h"
@@ -33,26 +34,6 @@ namespace {
 
 GType typeArgument(const Call& call, size_t index = 0) {
   return typeFromJs(call.realm, call[index]);
-}
-
-// GLib registers these on first use, but a signature may name them before that.
-void registerGLibTypes() {
-  for (const auto getType : {g_array_get_type,       g_binding_flags_get_type,
-                             g_binding_get_type,     g_byte_array_get_type,
-                             g_bytes_get_type,       g_checksum_get_type,
-                             g_closure_get_type,     g_date_get_type,
-                             g_date_time_get_type,   g_error_get_type,
-                             g_gstring_get_type,     g_gtype_get_type,
-                             g_hash_table_get_type,  g_initially_unowned_get_type,
-                             g_io_channel_get_type,  g_io_condition_get_type,
-                             g_key_file_get_type,    g_main_context_get_type,
-                             g_main_loop_get_type,   g_ptr_array_get_type,
-                             g_regex_get_type,       g_source_get_type,
-                             g_strv_get_type,        g_time_zone_get_type,
-                             g_type_module_get_type, g_uri_get_type,
-                             g_value_get_type,       g_variant_type_get_gtype}) {
-    g_type_ensure(getType());
-  }
 }
 
 Napi::Value fromName(const Call& call) {
@@ -227,7 +208,7 @@ Napi::Value setData(const Call& call) {
 }
 
 const Section section("type", [](Exports& exports) {
-  registerGLibTypes();
+  core::registerGLibTypes();
   exports.add<fromName>("fromName");
   exports.add<identify>("identify");
   exports.add<listTypes<g_type_children>>("children");

@@ -1,3 +1,4 @@
+const { execSync } = require('node:child_process');
 const path = require('node:path');
 const { inChild } = require('../support/child');
 const { fixture } = require('../support/fixtures');
@@ -201,6 +202,22 @@ test('the remedy global lets the second use the type of the first', async () => 
     copiesOf(fixture('twin')),
   );
   expect(owners).toEqual(['TwinThing', 0]);
+});
+
+test('no name that libgobject registers on first use is left for a plugin to take', async () => {
+  const folder = execSync('pkg-config --variable=libdir gobject-2.0', { encoding: 'utf8' }).trim();
+  const library = `${folder}/libgobject-2.0.so.0`;
+  const getters = `${execSync(`nm -D --defined-only ${library}`)}`.match(/\bg_\w+_get_type\b/g);
+  expect(getters).toContain('g_signal_group_get_type');
+  const late = await inChild(({ GModule, GType }, getters) => {
+    const gobject = GModule.open('libgobject-2.0.so.0');
+    return getters.filter((name) => {
+      const before = GType.registrationSerial;
+      gobject.func(name, { returns: 'GType' })();
+      return GType.registrationSerial !== before;
+    });
+  }, getters);
+  expect(late).toEqual([]);
 });
 
 describe('dependencies', () => {
