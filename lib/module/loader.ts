@@ -5,7 +5,7 @@ import type { GObject } from '../object/gobject';
 /** A caller's share in a library. */
 export type Opening = Resource<'opening'>;
 
-export const OpenFlag = { lazy: 1, global: 2, renames: 4, refresh: 8 } as const;
+export const OpenFlag = { lazy: 1, global: 2, renames: 4 } as const;
 export const RecipeFlag = { global: 1, entryGivesBoolean: 2, hostGivesModule: 4 } as const;
 export const HostArgumentKind = { number: 0, text: 1, file: 2, error: 3 } as const;
 
@@ -55,6 +55,8 @@ interface Loader {
   // Given `settle`, these two work on the pool and return nothing.
   exports(path: string, settle?: Settle): Exports;
   load(path: string, recipe: Recipe | null, flags: number, settle?: Settle): LoadedPlugin;
+  /** Loads the file as it is now, as the next version of the plugin at `runningPath`. */
+  reload(path: string, recipe: Recipe, flags: number, runningPath: string): LoadedPlugin;
   isRunning(path: string): boolean;
   /** Why the plugin is still mapped, or nothing. */
   unload(opening: Opening): string;

@@ -2,7 +2,7 @@ import { checkString } from '../checks';
 import { HostError } from '../errors';
 import { invalidState, suggest } from '../messages';
 import { moduleOfPlugin, type GModule } from '../module/gmodule';
-import { loader, OpenFlag, type Exports, type LoadedPlugin, type Opening } from '../module/loader';
+import { loader, type Exports, type LoadedPlugin, type Opening } from '../module/loader';
 import { declaredTypes, type DeclaredType } from '../module/own-types';
 import { disposeResource, promised } from '../native';
 import type { InstanceOf } from '../object/typing';
@@ -11,7 +11,7 @@ import { shortName, type Convention } from './convention';
 import { conventions } from './conventions';
 import { createExtension, providesExtension } from './extension';
 import type { PluginMetadata } from './plugin-file';
-import { detect, prepareRecipe, type Request } from './request';
+import { detect, prepareRecipe, toRequest, type Request } from './request';
 import type { GTypeModule } from './type-module';
 
 export type UnloadResult =
@@ -115,9 +115,9 @@ export class Plugin implements Disposable {
 
   /** Loads what is in the file now. This `Plugin`, its types and their objects stay as they are. */
   reload(): Plugin {
-    const request = this.#request;
+    const request = toRequest(this.#request.namedPath, this.#request, 'reload');
     const recipe = prepareRecipe(request, detect(request, loader.exports(request.path)));
-    const loaded = loader.load(request.path, recipe, request.flags | OpenFlag.refresh);
+    const loaded = loader.reload(request.path, recipe, request.flags, this.path);
     const { metadata, dependencies } = this;
     return toPlugin(request, loaded, metadata ? { metadata, dependencies } : undefined);
   }

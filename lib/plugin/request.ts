@@ -36,7 +36,10 @@ export interface Settings {
 }
 
 export interface Request extends Settings {
+  /** The real path. */
   readonly path: string;
+  /** The caller's, which may lead elsewhere by the time of a reload. */
+  readonly namedPath: string;
 }
 
 const MAX_CANDIDATES_SHOWN = 12;
@@ -67,7 +70,7 @@ export function checkSettings(options: unknown, subject: string): Settings {
 export function toRequest(path: unknown, settings: Settings, subject: string): Request {
   const { file, notFound } = resolveLibrary(path, subject);
   if (file === undefined) throw notFound();
-  return { ...settings, path: file };
+  return { ...settings, path: file, namedPath: checkAbsolutePath(path, subject) };
 }
 
 /** For a load that happens elsewhere. `path` may also come out as a `.plugin` file or its folder. */
@@ -75,7 +78,9 @@ export function checkRequest(path: unknown, options: unknown, subject: string): 
   const settings = checkSettings(options, subject);
   const absolute = checkAbsolutePath(path, subject);
   const isDescribed = pluginFilesAt(absolute).length > 0;
-  return isDescribed ? { ...settings, path: absolute } : toRequest(path, settings, subject);
+  return isDescribed
+    ? { ...settings, path: absolute, namedPath: absolute }
+    : toRequest(path, settings, subject);
 }
 
 function listCandidates({ functions }: Candidate): string {

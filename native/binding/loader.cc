@@ -211,17 +211,19 @@ class RecipeCopy {
   std::vector<core::HostArgumentData> arguments_;
 };
 
-// load(path, recipe | null, flags, settle?): { opening, convention, entry, typeModule, hostObject }
-Napi::Value load(const Call& call) {
+// From (path, recipe | null, flags) to { opening, convention, entry, typeModule, hostObject }.
+Napi::Value enter(const Call& call, const std::optional<std::string>& replaces,
+                  const Napi::Value& settle) {
   const std::string path = nameFromJs(call[0]);
   const auto recipe =
       call[1].IsNull() ? nullptr : std::make_shared<RecipeCopy>(recordFromJs(call[1]));
   const guint flags = uint32FromJs(call[2]);
-  return runOrStart(call, call[3], [path, recipe, flags]() -> Outcome {
+  return runOrStart(call, settle, [path, replaces, recipe, flags]() -> Outcome {
     const auto opening = std::make_shared<Opening>();
     core::PluginInfo info{};
-    opening->plugin = callLoader(&LoaderApi::enterPlugin, path.c_str(),
-                                 recipe ? &recipe->data : nullptr, flags, &info);
+    opening->plugin =
+        callLoader(&LoaderApi::enterPlugin, path.c_str(), replaces ? replaces->c_str() : nullptr,
+                   recipe ? &recipe->data : nullptr, flags, &info);
     opening->library = info.library;
     return [opening, info](Realm& realm) {
       Napi::Object result = Napi::Object::New(realm.env);
@@ -234,6 +236,14 @@ Napi::Value load(const Call& call) {
       return result;
     };
   });
+}
+
+// load(path, recipe | null, flags, settle?)
+Napi::Value load(const Call& call) { return enter(call, std::nullopt, call[3]); }
+
+// reload(path, recipe, flags, runningPath)
+Napi::Value reload(const Call& call) {
+  return enter(call, nameFromJs(call[3]), call.env.Undefined());
 }
 
 // unload(opening): the reason why the plugin is still mapped, or ''
@@ -277,6 +287,7 @@ const Section section("loader", [](Exports& exports) {
   exports.add<exportsOf>("exports");
   exports.add<isRunning>("isRunning");
   exports.add<load>("load");
+  exports.add<reload>("reload");
   exports.add<unload>("unload");
   exports.add<typeModuleName>("typeModuleName");
   exports.add<useCount>("useCount");

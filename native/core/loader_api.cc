@@ -88,12 +88,12 @@ Recipe toRecipe(const RecipeData& data) {
   return recipe;
 }
 
-Plugin* enterPlugin(const char* path, const RecipeData* data, guint flags, PluginInfo* info,
-                    GError** error) {
+Plugin* enterPlugin(const char* path, const char* replaces, const RecipeData* data, guint flags,
+                    PluginInfo* info, GError** error) {
   return reporting(error, [&] {
     const auto recipe = data != nullptr ? std::optional(toRecipe(*data)) : std::nullopt;
-    Plugin& plugin = Plugin::enter(path, recipe ? &*recipe : nullptr, (flags & kOpenRenames) != 0,
-                                   (flags & kOpenRefresh) != 0);
+    Plugin& plugin =
+        Plugin::enter(path, recipe ? &*recipe : nullptr, (flags & kOpenRenames) != 0, replaces);
     if ((flags & kOpenGlobal) != 0) plugin.library()->makeGlobal();
     const StateLock lock = lockState();
     *info = {plugin.recipe().convention.c_str(), plugin.recipe().entry.c_str(), plugin.library(),

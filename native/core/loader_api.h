@@ -17,7 +17,7 @@ namespace core {
 class Library;
 class Plugin;
 
-enum OpenFlags : guint { kOpenLazy = 1, kOpenGlobal = 2, kOpenRenames = 4, kOpenRefresh = 8 };
+enum OpenFlags : guint { kOpenLazy = 1, kOpenGlobal = 2, kOpenRenames = 4 };
 
 enum RecipeFlags : guint {
   kRecipeGlobal = 1,
@@ -78,7 +78,9 @@ struct LoaderApi {
   void (*checkLibrary)(Library*, GError**);
 
   gboolean (*isPluginRunning)(const char* path);
-  Plugin* (*enterPlugin)(const char* path, const RecipeData*, guint flags, PluginInfo*, GError**);
+  // `replaces` is null but for a reload, where it is the path of the running version.
+  Plugin* (*enterPlugin)(const char* path, const char* replaces, const RecipeData*, guint flags,
+                         PluginInfo*, GError**);
   // These give the reason why it is still mapped, to be freed; it is empty if there is none.
   char* (*leavePlugin)(Plugin*, gboolean unload);
   char* (*whyStillMapped)(Plugin*);

@@ -83,7 +83,7 @@ void Plugin::setPhase(Phase phase) {
 }
 
 Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool acceptsRenames,
-                      bool refresh) {
+                      const char* replaces) {
   g_type_class_unref(g_type_class_ref(pluginModuleType()));  // not under our lock
   const auto stamp = platform::stampOf(path);
   std::optional<LibraryFile> file;
@@ -91,8 +91,10 @@ Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool accept
   Plugin* plugin = nullptr;
   for (;;) {
     plugin = find(path, stamp);
+    // A symbolic link may have been pointed at another file.
+    if (plugin == nullptr && replaces != nullptr) plugin = find(replaces, std::nullopt);
     const bool isLoaded = plugin != nullptr && plugin->phase_ == Phase::Loaded;
-    const bool wantsFile = !isLoaded || refresh || plugin->isOutdated(stamp);
+    const bool wantsFile = !isLoaded || replaces != nullptr || plugin->isOutdated(stamp);
     if (isLoaded && wantsFile && file && file->digest != plugin->digest_) {
       plugin = &plugin->successorFor(*file);
     }

@@ -18,9 +18,10 @@ namespace core {
 class Plugin {
  public:
   // Gives a plugin that is loaded, with a use for the caller, who must leave(). `recipe` may be
-  // null if isRunning() was true. With `refresh` it is the file as it is now, whatever is running.
+  // null if isRunning() was true. With `replaces`, the path of a running version, it is the file as
+  // it is now.
   static Plugin& enter(const std::string& path, const Recipe* recipe, bool acceptsRenames,
-                       bool refresh);
+                       const char* replaces);
   // Whether enter() would give a version that is loaded, without reading the file.
   static bool isRunning(const std::string& path);
   // Null for a module of somebody else's.

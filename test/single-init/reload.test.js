@@ -72,6 +72,23 @@ describe.each(['replace', 'overwrite'])('after a build that does %s the file', (
   });
 });
 
+test('a symbolic link that now points at another file gives that version', async () => {
+  const result = await inChild(({ loadPlugin }, { plugin, folder, versions }) => {
+    const fs = require('node:fs');
+    const link = `${folder}/libcurrent.so`;
+    const version = (it) => it.type('RoughThing').create().emit('version');
+    fs.symlinkSync(plugin, link);
+    const first = loadPlugin(link);
+    const before = version(first);
+    fs.copyFileSync(versions[1], `${plugin}.2`);
+    fs.rmSync(link);
+    fs.symlinkSync(`${plugin}.2`, link);
+    const second = first.reload();
+    return [before, ...[first, second, loadPlugin(link)].map(version), second.path.slice(-5)];
+  }, rough());
+  expect(result).toEqual([1, 1, 2, 2, '.so.2']);
+});
+
 test.each([false, true])('struct sizes and properties may change (global: %s)', async (global) => {
   const result = await inChild(
     ({ loadPlugin }, { plugin, grown, global }) => {
