@@ -15,8 +15,7 @@ const DEFERRED = [
   /^call\/gio-async/,
   /^load-failure/,
 ];
-const bundleOf = (file: string): string =>
-  DEFERRED.some((pattern) => pattern.test(file)) ? 'deferred.js' : 'core.js';
+const isDeferred = (file: string): boolean => DEFERRED.some((pattern) => pattern.test(file));
 
 const compiled = resolve('.cache/compiled');
 const read = (file: string): string => readFileSync(join(compiled, file), 'utf8');
@@ -55,40 +54,65 @@ function write(file: string, text: string): void {
 }
 
 function stub(file: string): string {
-  const bundle = `./${relative(dirname(file), bundleOf(file))}`;
+  const core = `./${relative(dirname(file), 'core.js')}`;
   const names = [...new Set(exportedNames(file))].join(', ');
-  return `module.exports = require('${bundle}')('${file}');\n0 && (module.exports = { ${names} });\n`;
-}
-
-function importExpression(bundle: string, target: string, joined: Set<string>): string {
-  if (!joined.has(target)) return `require('./${target}')`;
-  if (bundleOf(target) === bundle) return `__load('${target}')`;
-  const load = `require('./${bundleOf(target)}')('${target}')`;
-  return bundle === 'core.js' ? `__defer(() => ${load})` : load;
+  return `const core = require('${core}');
+module.exports = core.load('${file}');
+0 && (module.exports = { ${names} });
+${file === 'index.js' ? 'core.finishUnderJest();\n' : ''}`;
 }
 
 /**
- * Each module keeps its own scope, so nothing is renamed, and the parentheses have V8 compile it in
- * one pass.
+ * The source of an object with a function for each module. Each keeps its own scope, so nothing is
+ * renamed, and the parentheses have V8 compile it in one pass. What they load late goes into `late`.
  */
-function joinModules(bundle: string, joined: Set<string>): string {
-  const members = [...joined].filter((file) => bundleOf(file) === bundle);
-  const wrapped = members.map((file) => {
-    const code = read(file).replace(/require\(["'](\.[^"']*)["']\)/g, (_, specifier: string) =>
-      importExpression(bundle, resolveImport(file, specifier), joined),
-    );
+function joinModules(files: string[], joined: Set<string>, late: Set<string>): string {
+  const wrapped = files.map((file) => {
+    const code = read(file).replace(/require\(["'](\.[^"']*)["']\)/g, (_, specifier: string) => {
+      const target = resolveImport(file, specifier);
+      if (!joined.has(target)) late.add(target);
+      return `${isDeferred(target) && !isDeferred(file) ? '__defer' : '__load'}('${target}')`;
+    });
     return `'${file}': (function (exports) {\n${code}}),`;
   });
-  return `'use strict';
-const __modules = {\n${wrapped.join('\n')}\n};
-const __loaded = {};
-function __load(file) {
-  if (!(file in __loaded)) __modules[file].call(undefined, (__loaded[file] = {}));
-  return __loaded[file];
+  return `{\n${wrapped.join('\n')}\n}`;
 }
-const __defer = (load, loaded) =>
-  new Proxy({}, { get: (_, name) => name === '__esModule' || (loaded ??= load())[name] });
-module.exports = __load;
+
+function coreBundle(modules: string, late: Set<string>): string {
+  return `'use strict';
+const __modules = ${modules};
+const __late = ${JSON.stringify([...late])};
+const __loaded = new Map();
+const __addDeferred = () => Object.assign(__modules, require('./deferred.js')(__load));
+const __defer = (file) =>
+  new Proxy({}, { get: (_, name) => name === '__esModule' || __load(file)[name] });
+function __load(file) {
+  if (__loaded.has(file)) return __loaded.get(file);
+  const count = __loaded.size;
+  try {
+    if (__late.includes(file)) {
+      __loaded.set(file, require('./' + file));
+    } else {
+      if (!(file in __modules)) __addDeferred();
+      __modules[file].call(undefined, __loaded.set(file, {}).get(file));
+    }
+  } catch (error) {
+    // A stack overflow must not leave half a module behind.
+    let index = 0;
+    for (const each of __loaded.keys()) if (index++ >= count) __loaded.delete(each);
+    throw error;
+  }
+  return __loaded.get(file);
+}
+exports.load = __load;
+// Jest's require, whose cache is a proxy, may later give another copy of us, or nothing at all.
+exports.finishUnderJest = () => {
+  if (!require('node:util/types').isProxy(require.cache)) return;
+  __addDeferred();
+  __late.forEach(__load);
+};
+// Whichever module is asked for first, they load in the main entry point's order.
+__load('index.js');
 `;
 }
 
@@ -99,9 +123,12 @@ function compact(code: string): string {
 
 function main(): void {
   const joined = addLoadedModules('index.js', new Set());
-  // Whichever module is asked for first, they load in the main entry point's order.
-  write('core.js', compact(`${joinModules('core.js', joined)}__load('index.js');\n`));
-  write('deferred.js', joinModules('deferred.js', joined));
+  const late = new Set<string>();
+  const modulesOf = (files: string[]): string => joinModules(files, joined, late);
+  const deferred = modulesOf([...joined].filter(isDeferred));
+  const core = modulesOf([...joined].filter((file) => !isDeferred(file)));
+  write('core.js', compact(coreBundle(core, late)));
+  write('deferred.js', `'use strict';\nmodule.exports = (__load) => (${deferred});\n`);
   for (const source of readdirSync('lib', { recursive: true, encoding: 'utf8' })) {
     if (!source.endsWith('.ts') || source.endsWith('.d.ts')) continue;
     const file = source.replace(/ts$/, 'js');

@@ -13,3 +13,31 @@ test('code that the main job does not need is loaded on its first use', async ()
   }, sample('counter'));
   expect(loaded).toEqual([false, 7, true]);
 });
+
+test('a first use that overflows the stack does no lasting harm', async () => {
+  const result = await inChild((host) => {
+    const failures = [];
+    const descend = () => {
+      try {
+        return descend();
+      } catch {
+        failures.push(0);
+        return new host.GVariant('i', 7).unpack();
+      }
+    };
+    host.GType.OBJECT.create();
+    return [descend(), failures.length > 1];
+  });
+  expect(result).toEqual([7, true]);
+});
+
+test('what is first used after jest.resetModules() belongs to the same copy', async () => {
+  const host = require('gobject-host');
+  jest.resetModules();
+  const Late = host.GType.registerStatic({ name: 'StartUpLate' });
+  expect(Late.parent).toBe(host.GType.OBJECT);
+  expect(() => new host.GValue(host.GType.INT, 3)).not.toThrow();
+  expect(() => new host.GMutex().unlock()).toThrow(host.HostError);
+  expect(() => host.subscribeToLogs(7)).toThrow(host.HostError);
+  await expect(host.spawnPlugin('./absent.so')).rejects.toThrow(host.HostError);
+});
