@@ -36,12 +36,14 @@ ClassReference::~ClassReference() {
 }
 
 void prepareValueType(GType type) {
-  if (G_TYPE_IS_VALUE(type)) return;
+  // GLib declares this function const, so the compiler would reuse the answer from before the load.
+  static gboolean (*volatile const fitsValue)(GType) = g_type_check_is_value_type;
+  if (fitsValue(type)) return;
   if (isValueType(type) && (G_TYPE_IS_CLASSED(type) || G_TYPE_IS_INTERFACE(type))) {
     loadClass(type);
     if (G_TYPE_IS_INTERFACE(type)) loadClass(g_type_interface_instantiatable_prerequisite(type));
   }
-  if (!G_TYPE_IS_VALUE(type)) {
+  if (!fitsValue(type)) {
     throw invalidValue(std::string("A GValue cannot hold a ") + g_type_name(type) +
                        ". Name a concrete value type.");
   }

@@ -1,4 +1,5 @@
 const { GObject, GType, HostError, loadPlugin } = require('gobject-host');
+const { inChild } = require('../support/child');
 const { sample } = require('../support/samples');
 const { plugin, newBag, kinds, expectSameValue, failure } = require('../support/values');
 
@@ -144,4 +145,16 @@ test.each([
   'GParamInt',
 ])('%s cannot be created', (name) => {
   expect(() => GType.fromName(name).create()).toThrow(failure('ERR_INVALID_STATE', name));
+});
+
+test.each(['DemoMode', 'DemoCounter'])('a GValue can be the first use of %s', async (name) => {
+  const held = await inChild(
+    ({ GType, loadPlugin }, { name, path }) => {
+      loadPlugin(path);
+      const Probe = GType.registerStatic({ name: 'Probe', signals: { ask: { returns: name } } });
+      return String(Probe.create().emit('ask'));
+    },
+    { name, path: sample('counter') },
+  );
+  expect(held).toBe(name === 'DemoMode' ? 'up' : 'null');
 });
