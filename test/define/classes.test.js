@@ -414,3 +414,22 @@ test('registration code is not loaded at start-up', async () => {
   });
   expect(loaded).toEqual([0, 1]);
 });
+
+test.each([
+  ['GStrv', () => ['a'], ['b']],
+  ['GBytes', () => Buffer.from('a'), Buffer.from('b')],
+  ['GByteArray', () => Buffer.from('a'), Buffer.from('ab')],
+  ['GVariant', () => new GVariant('i', 1), new GVariant('i', 2)],
+  ['gdouble', () => 1e-100, 2e-100],
+  ['gfloat', () => 1e-35, 2e-35],
+])("notify: 'change' compares what a %s holds", (type, same, other) => {
+  const properties = { held: { type, notify: 'change' } };
+  const object = GType.registerStatic({ name: `ClassesChanging${type}`, properties }).create();
+  const notified = jest.fn();
+  object.on('notify', notified);
+  const counts = [same(), same(), other].map((value) => {
+    object.held = value;
+    return notified.mock.calls.length;
+  });
+  expect(counts).toEqual([1, 1, 2]);
+});

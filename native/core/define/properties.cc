@@ -1,5 +1,7 @@
 // The properties of defined types. Values are data on the object and not a part of its struct, so
 // C derives from a defined class with the struct of its parent.
+#include <algorithm>
+
 #include "core/define/content.h"
 
 namespace core::define {
@@ -46,6 +48,26 @@ void getProperty(GObject* object, guint id, GValue* value, GParamSpec* spec) {
   g_param_value_set_default(spec, value);
 }
 
+// g_param_values_cmp() allows numbers an epsilon, and compares boxed values by their address.
+bool isSameValue(GParamSpec* spec, const GValue* first, const GValue* second) {
+  if (G_VALUE_HOLDS_FLOAT(first)) return g_value_get_float(first) == g_value_get_float(second);
+  if (G_VALUE_HOLDS_DOUBLE(first)) return g_value_get_double(first) == g_value_get_double(second);
+  if (g_param_values_cmp(spec, first, second) == 0) return true;
+  if (!G_VALUE_HOLDS_BOXED(first)) return false;
+  gpointer one = g_value_get_boxed(first);
+  gpointer other = g_value_get_boxed(second);
+  if (one == nullptr || other == nullptr) return false;
+  if (G_VALUE_HOLDS(first, G_TYPE_STRV)) {
+    return g_strv_equal(static_cast<GStrv>(one), static_cast<GStrv>(other));
+  }
+  if (G_VALUE_HOLDS(first, G_TYPE_BYTE_ARRAY)) {
+    const GByteArray& left = *static_cast<GByteArray*>(one);
+    const GByteArray& right = *static_cast<GByteArray*>(other);
+    return std::equal(left.data, left.data + left.len, right.data, right.data + right.len);
+  }
+  return G_VALUE_HOLDS(first, G_TYPE_BYTES) && g_bytes_equal(one, other);
+}
+
 void setProperty(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
   if ((id & kComputed) != 0) {
     Cell unused{};
@@ -57,7 +79,7 @@ void setProperty(GObject* object, guint id, const GValue* value, GParamSpec* spe
   if ((spec->flags & G_PARAM_EXPLICIT_NOTIFY) != 0) {
     const auto stored = storedValue(object, id);
     const GValue* before = stored ? stored.get() : g_param_spec_get_default_value(spec);
-    mustNotify = g_param_values_cmp(spec, before, value) != 0;
+    mustNotify = !isSameValue(spec, before, value);
   }
   auto* copy = static_cast<GValue*>(g_atomic_rc_box_alloc0(sizeof(GValue)));
   g_value_copy(value, g_value_init(copy, spec->value_type));
