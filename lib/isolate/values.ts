@@ -5,7 +5,7 @@ import { GError } from '../errors';
 import { invalidValue } from '../messages';
 import { isType } from '../type/gtype';
 import { GValue } from '../value/gvalue';
-import { GVariant } from '../value/variant';
+import { GVariant, variantFromBytes, variantToBytes } from '../value/variant';
 import { errorFromWire, errorToWire, type WireError } from './protocol';
 
 /** What the parent must know of a class in order to check a signal's name by itself. */
@@ -26,7 +26,7 @@ type Tagged =
   | { readonly is: 'record'; readonly entries: [string, unknown][] }
   | { readonly is: 'bytes'; readonly bytes: Uint8Array }
   | { readonly is: 'error'; readonly error: WireError }
-  | { readonly is: 'variant'; readonly text: string; readonly type: string }
+  | { readonly is: 'variant'; readonly bytes: Uint8Array; readonly type: string }
   | { readonly is: 'value'; readonly type: string; readonly value: unknown };
 
 /** What the child tells or asks: a call of one of the parent's functions. */
@@ -53,7 +53,9 @@ export function pack(
     if (reference) return reference;
     if (isUint8Array(value)) return { is: 'bytes', bytes: value };
     if (value instanceof GError) return { is: 'error', error: errorToWire(value) };
-    if (value instanceof GVariant) return { is: 'variant', text: String(value), type: value.type };
+    if (value instanceof GVariant) {
+      return { is: 'variant', bytes: variantToBytes(value), type: value.type };
+    }
     if (value instanceof GValue) {
       return { is: 'value', type: value.type.name, value: visit(value.value, depth) };
     }
@@ -89,7 +91,7 @@ export function unpack(wire: unknown, follow: (reference: Reference) => unknown)
     case 'error':
       return errorFromWire(tagged.error);
     case 'variant':
-      return GVariant.parse(tagged.text, tagged.type);
+      return variantFromBytes(tagged.type, tagged.bytes);
     case 'value':
       return new GValue(tagged.type, unpack(tagged.value, follow));
     default:

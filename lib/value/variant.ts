@@ -16,6 +16,8 @@ interface VariantNative {
   typeString(variant: Held): string;
   read(variant: Held): unknown;
   print(variant: Held): string;
+  serialize(variant: Held): Uint8Array;
+  deserialize(type: string, bytes: Uint8Array): Held;
 }
 
 const native = nativeSection<VariantNative>('variant');
@@ -140,6 +142,15 @@ export class GVariant {
 
 function wrap(held: unknown): GVariant {
   return new GVariant(internal as never, held);
+}
+
+/** Unlike its text, which GLib cannot parse back if it has a subnormal number, this is exact. */
+export function variantToBytes(variant: GVariant): Uint8Array {
+  return native.serialize(variantCodec.lower(variant, 'GVariant') as Held);
+}
+
+export function variantFromBytes(type: string, bytes: Uint8Array): GVariant {
+  return wrap(native.deserialize(type, bytes));
 }
 
 export const variantCodec: Codec = {

@@ -223,6 +223,21 @@ Napi::Value print(const Call& call) {
   return stringToJs(call.env, core::OwnedString(g_variant_print(variant.get(), TRUE)).get());
 }
 
+Napi::Value serialize(const Call& call) {
+  const OwnedVariant variant = variantFromJs(call.realm, call[0]);
+  checkLimits(variant.get());
+  return bytesToJs(call.env, g_variant_get_data(variant.get()), g_variant_get_size(variant.get()));
+}
+
+// deserialize(type, bytes)
+Napi::Value deserialize(const Call& call) {
+  const std::string type = definiteType(call[0]);
+  const auto [data, size] = bytesFromJs(call[1]);
+  const core::Owned<GBytes, g_bytes_unref> bytes(g_bytes_new(data, size));
+  return variantToJs(
+      call.realm, sink(g_variant_new_from_bytes(G_VARIANT_TYPE(type.c_str()), bytes.get(), FALSE)));
+}
+
 const Section section("variant", [](Exports& exports) {
   exports.add<checkType>("checkType");
   exports.add<build>("build");
@@ -230,6 +245,8 @@ const Section section("variant", [](Exports& exports) {
   exports.add<typeString>("typeString");
   exports.add<read>("read");
   exports.add<print>("print");
+  exports.add<serialize>("serialize");
+  exports.add<deserialize>("deserialize");
 });
 
 }  // namespace

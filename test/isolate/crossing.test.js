@@ -75,7 +75,7 @@ test.each([
 
 test('variants, types, GValues and megabytes cross', async () => {
   const big = Buffer.alloc(5 << 20, 'abc');
-  const variant = new GVariant('a{sv}', { x: new GVariant('(td)', [7n, 0.1]) });
+  const variant = new GVariant('a{sv}', { x: new GVariant('(tdd)', [7n, 0.1, 5e-324]) });
   const given = {
     aVariant: variant,
     aType: GType.OBJECT,
@@ -83,7 +83,7 @@ test('variants, types, GValues and megabytes cross', async () => {
     aBytes: big,
   };
   const bag = await values.create('ValuesBag', given);
-  expect((await bag.get('a-variant')).unpack()).toEqual({ x: [7n, 0.1] });
+  expect((await bag.get('a-variant')).unpack()).toEqual({ x: [7n, 0.1, 5e-324] });
   expect([await bag.get('a-type'), await bag.get('a-value')]).toEqual(['GObject', 3n]);
   expect(big.equals(await bag.get('a-bytes'))).toBe(true);
   await bag.release();
