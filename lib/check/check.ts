@@ -51,6 +51,11 @@ function excuseOf({ interfaces, properties }: TypeInfo): string | undefined {
   return initable && `it is a ${initable} that was not initialised`;
 }
 
+/** GObject logs these as criticals since 2.76, and the verdict must not depend on the version. */
+function isMisuse(domain: string | null, warning: string): boolean {
+  return domain === 'GLib-GObject' && !warning.includes('deprecated');
+}
+
 class PluginCheck {
   readonly #path: string;
   readonly #settings: CheckSettings;
@@ -115,7 +120,7 @@ class PluginCheck {
     const isNewToType = this.#isNew(message, place.type);
     if (!(mayRepeat || this.#isRacing || !place.type ? isNewToPlugin : isNewToType)) return;
     const count = (this.#logCounts.get(place.type) ?? 0) + 1;
-    const rule = level === 'warning' ? 'warning' : 'critical';
+    const rule = level === 'warning' && !isMisuse(domain, message) ? 'warning' : 'critical';
     if (rule === 'warning' && count > MAX_LOGS_PER_TYPE) return;
     this.#logCounts.set(place.type, count);
     const text = `${domain ?? 'It'} logged a ${level}${during(place)}: ${message}`;

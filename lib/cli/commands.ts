@@ -112,6 +112,15 @@ export async function types(path: string, flags: TypesFlags): Promise<boolean> {
   return true;
 }
 
+function warnOfUnknown(skipped: readonly string[], plugins: readonly PluginReport[]): void {
+  const paint = painterFor(process.stderr);
+  const known = plugins.flatMap(({ types }) => types);
+  for (const type of skipped.filter((name) => !known.includes(name))) {
+    const message = `--skip: there is no type '${type}'.${suggest(type, known)}`;
+    process.stderr.write(`${paint(message)}\n`);
+  }
+}
+
 export async function check(args: readonly string[], flags: CheckFlags): Promise<boolean> {
   const { paths, failures } = findFiles(args);
   const settings = { ...settingsOf(flags), skip: flags.skip ?? [] };
@@ -121,6 +130,7 @@ export async function check(args: readonly string[], flags: CheckFlags): Promise
   });
   const checked = await scan(paths, (path, onDetail) => checkPlugin(path, settings, onDetail));
   const plugins = [...missing, ...withNameClashes(checked)];
+  warnOfUnknown(settings.skip, plugins);
   const summary = summarize(plugins);
   const passed = summary.errors === 0;
   print(

@@ -19,6 +19,7 @@ const FAULTS = {
   NONE: [],
   LOAD_EXIT: [['error', 'crash', undefined, 'exited with code 3 while loading']],
   RELOAD: [['error', 'reload', undefined, 'no longer registers']],
+  BAD_NAME: [['error', 'critical', undefined, "'no name' contains invalid"]],
   CLASS_CRASH: [['error', 'crash', undefined, 'while initialising its class']],
   CREATE: [
     ['error', 'critical', undefined, 'returned NULL'],
@@ -91,6 +92,11 @@ test('a hang is found, and --skip avoids the type', async () => {
   expect(plugins[0].findings).toMatchObject([{ rule: 'hang', severity: 'error', message }]);
   expect(code).toBe(1);
   expect((await command(['check', faulty('HANG'), '--skip', 'T_HANG'])).code).toBe(0);
+});
+
+test('--skip says so if no plugin has the type', async () => {
+  const { stderr } = await command(['check', sample('counter'), '--skip', 'DemoCuonter']);
+  expect(stderr).toContain("there is no type 'DemoCuonter'. Did you mean 'DemoCounter'?");
 });
 
 test('warnings do not fail the run, and say where and how to fix them', async () => {
