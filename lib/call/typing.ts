@@ -1,6 +1,7 @@
 // What a signature looks like, and the TypeScript function type that follows from it.
 import type { GError } from '../errors';
 import type { GObject } from '../object/gobject';
+import type { Accepted } from '../object/typing';
 import type { PrimitiveName } from '../thread/names';
 import type { PropertyDescription } from '../type/descriptions';
 import type { GType, TypeMap, TypeRef } from '../type/gtype';
@@ -74,20 +75,6 @@ export type ValueOf<Type> = Type extends keyof KnownTypes
   : Type extends GType<infer Value>
     ? Value
     : unknown;
-
-type Accepted<Value> = [Value] extends [bigint]
-  ? bigint | number
-  : [Value] extends [Buffer]
-    ? Uint8Array
-    : [Value] extends [GType]
-      ? TypeRef
-      : [Value] extends [GObject]
-        ? string extends keyof Value
-          ? GObject
-          : Value
-        : [Value] extends [(infer Item)[]]
-          ? readonly Item[]
-          : Value;
 
 /** The JavaScript values that C takes for a type. A name alone does not say what sort of type it is. */
 export type InputOf<Type> = Type extends 'gpointer'

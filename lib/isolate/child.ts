@@ -3,6 +3,7 @@ import '../index';
 import { signatureOf, type NativeFunction, type Signature } from '../call/function';
 import { invalidState } from '../messages';
 import { isObject, type GObject } from '../object/gobject';
+import type { HandlerOptions } from '../object/listeners';
 import { membersOfType } from '../object/wrapper-classes';
 import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
 import { GType } from '../type/gtype';
@@ -111,11 +112,11 @@ const operations = {
   emit: (id: number, name: string, args: unknown) =>
     toParent((lent(id) as GObject).emit(name, ...fromParent<unknown[]>(args))),
 
-  connect(id: number, name: string, callback: number) {
+  connect(id: number, name: string, callback: number, options: HandlerOptions) {
     const object = lent(id) as GObject;
     const { result } = membersOfType(object.gtype).signal(name);
-    const handler = parentFunction(callback, result !== null);
-    object.on(name, handler);
+    const handler = parentFunction(callback, result !== null && !options.observe);
+    object.on(name, handler, options);
     disconnects.set(callback, () => object.off(name, handler));
   },
 

@@ -1,6 +1,7 @@
 import { checkFunction, checkString } from '../checks';
 import { HostError } from '../errors';
 import { invalidState, invalidValue, suggest } from '../messages';
+import { checkHandlerOptions, type HandlerOptions } from '../object/listeners';
 import { camelCase } from '../object/members';
 import type { Session } from './session';
 import type { ClassFacts } from './values';
@@ -81,12 +82,12 @@ export class RemoteObject extends RemoteHandle {
   }
 
   /** The handler is in place before any later call runs. */
-  on(name: string, handler: Handler): this {
-    return this.#listen(name, handler, false);
+  on(name: string, handler: Handler, options?: HandlerOptions): this {
+    return this.#listen(name, handler, options, false);
   }
 
-  once(name: string, handler: Handler): this {
-    return this.#listen(name, handler, true);
+  once(name: string, handler: Handler, options?: HandlerOptions): this {
+    return this.#listen(name, handler, options, true);
   }
 
   /** Removes the latest connection of this handler, if there is one. */
@@ -137,9 +138,10 @@ export class RemoteObject extends RemoteHandle {
     return `notify::${this.#find('property', this.#facts.properties, detail)}`;
   }
 
-  #listen(name: string, handler: Handler, once: boolean): this {
+  #listen(name: string, handler: Handler, options: unknown, once: boolean): this {
     const subject = `${this.typeName}.${once ? 'once' : 'on'}`;
     checkFunction(handler, subject);
+    const checked = checkHandlerOptions(options, subject);
     const signal = this.#signal(name);
     const { session, id } = loanOf(this, subject);
     if (signal === undefined) return this;
@@ -149,7 +151,7 @@ export class RemoteObject extends RemoteHandle {
     });
     const listener = { signal, handler, callback };
     this.#listeners.add(listener);
-    void session.post('connect', [id, signal, callback], subject);
+    void session.post('connect', [id, signal, callback, checked], subject);
     return this;
   }
 

@@ -1,20 +1,22 @@
-import {
-  checkAbortSignal,
-  checkBoolean,
-  checkFunction,
-  checkOptions,
-  checkString,
-} from '../checks';
+import { checkAbortSignal, checkFunction, checkOptions, checkString } from '../checks';
 import { HostError } from '../errors';
 import { holdUntilSettled } from '../loop/main-loop';
 import { invalidState, invalidValue, wrongCount } from '../messages';
 import { registers } from '../native';
 import type { GType } from '../type/gtype';
 import { unchanged, type Codec } from '../value/codec';
-import { Listeners, type Handler, type Listener, type ListenOptions } from './listeners';
+import {
+  checkHandlerOptions,
+  Listeners,
+  type Handler,
+  type HandlerOptions,
+  type Listener,
+  type ListenOptions,
+} from './listeners';
 import type { Members, Property } from './members';
 import { objects, properties, signals } from './native';
 import type {
+  SignalArguments,
   SignalHandler,
   SignalName,
   SignalParams,
@@ -80,12 +82,11 @@ export class GObject implements Disposable {
     writeProperty(this, this.#members.property(name), value);
   }
 
-  /** With `after`, the handler runs after the class's own. */
   on<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
     handler: SignalHandler<Self, Name>,
-    options?: { after?: boolean },
+    options?: HandlerOptions,
   ): Self {
     this.#listenAsUser(name, handler, options, false);
     return this;
@@ -95,7 +96,7 @@ export class GObject implements Disposable {
     this: Self,
     name: Name,
     handler: SignalHandler<Self, Name>,
-    options?: { after?: boolean },
+    options?: HandlerOptions,
   ): Self {
     this.#listenAsUser(name, handler, options, true);
     return this;
@@ -130,7 +131,7 @@ export class GObject implements Disposable {
   emit<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
-    ...args: SignalParams<Self, Name>
+    ...args: SignalArguments<Self, Name>
   ): SignalResult<Self, Name> {
     const { id, detail, params, result, subject } = this.#members.signal(name);
     if (args.length !== params.length) throw wrongCount(subject, params.length, args.length);
@@ -199,9 +200,9 @@ export class GObject implements Disposable {
   #listenAsUser(name: string, handler: unknown, options: unknown, once: boolean): void {
     const subject = `${this.gtype.name}.${once ? 'once' : 'on'}`;
     checkFunction(handler, subject);
-    const { after = false } = checkOptions(options, subject, ['after']);
+    const checked = checkHandlerOptions(options, subject);
     if (this.#isAbsentErrorSignal(name)) return;
-    this.#listen(name, handler as Handler, { once, after: checkBoolean(after, subject) });
+    this.#listen(name, handler as Handler, { ...checked, once });
   }
 
   async #nextEmission(name: string, options: unknown): Promise<unknown[]> {
@@ -212,6 +213,7 @@ export class GObject implements Disposable {
       return await new Promise((resolve, reject: (reason: Error) => void) => {
         const listener = this.#listen(name, (...params) => resolve(params), {
           once: true,
+          observe: true,
           onRelease: () => reject(releasedError(this, `waitFor('${name}')`)),
         });
         const abort = (): void => {

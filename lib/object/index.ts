@@ -1,2 +1,3 @@
 export { GObject } from './gobject';
+export type { HandlerOptions } from './listeners';
 export type { TypedObject, UntypedObject } from './typing';

@@ -1,5 +1,7 @@
 // The signal handlers of one object. The wrapper alone holds them, and C only points at them
 // weakly, so a handler that captures its own object does not keep it alive.
+import { checkBoolean, checkOptions } from '../checks';
+import { invalidValue } from '../messages';
 import { unchanged } from '../value/codec';
 import type { Signal } from './members';
 import { signals, type RawHandler } from './native';
@@ -15,10 +17,24 @@ export interface Listener {
   readonly onRelease: (() => void) | undefined;
 }
 
-export interface ListenOptions {
+export interface HandlerOptions {
+  /** It runs after the class's own handler. */
   readonly after?: boolean;
+  /** It only watches: it has no say in the signal's result, or in whether later handlers run. */
+  readonly observe?: boolean;
+}
+
+export interface ListenOptions extends HandlerOptions {
   readonly once?: boolean;
   readonly onRelease?: () => void;
+}
+
+export function checkHandlerOptions(options: unknown, subject: string): Required<HandlerOptions> {
+  const given = checkOptions(options, subject, ['after', 'observe']);
+  const after = checkBoolean(given.after ?? false, subject);
+  const observe = checkBoolean(given.observe ?? false, subject);
+  if (after && observe) throw invalidValue(subject, "'after' or 'observe', not both", options);
+  return { after, observe };
 }
 
 function rawHandler(
@@ -57,15 +73,15 @@ export class Listeners {
   add(
     signal: Signal,
     handler: Handler,
-    { after = false, once, onRelease }: ListenOptions,
+    { after = false, observe = false, once, onRelease }: ListenOptions,
   ): Listener {
-    const call = rawHandler(this.#target, signal, handler);
+    const call = rawHandler(this.#target, observe ? { ...signal, result: null } : signal, handler);
     const callOnce: RawHandler = (...wires) => {
       this.remove(listener);
       return call(...wires);
     };
     const raw = once ? callOnce : call;
-    const connection = signals.connect(this.#handle, signal.id, signal.detail, raw, after);
+    const connection = signals.connect(this.#handle, signal.id, signal.detail, raw, after, observe);
     const listener = { signal, handler, raw, connection, onRelease };
     this.#all.add(listener);
     return listener;

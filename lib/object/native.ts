@@ -35,6 +35,7 @@ interface SignalNative {
     detail: string | null,
     raw: RawHandler,
     after: boolean,
+    observes: boolean,
   ): number;
   disconnect(handle: number, connection: number): void;
   /** For up to two parameters. */

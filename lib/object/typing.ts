@@ -1,5 +1,6 @@
 // Compile-time knowledge of an object's properties and signals. Nothing here exists at run time.
 import type { PropertyDescription } from '../type/descriptions';
+import type { GType, TypeRef } from '../type/gtype';
 import type { GObject } from './gobject';
 
 declare const signalTypes: unique symbol;
@@ -13,11 +14,27 @@ export type TypedObject<Properties, Signals> = GObject &
 
 export type InstanceOf<Value> = [Value] extends [GObject] ? Value : UntypedObject;
 
+/** What C takes where it gives a `Value`. */
+export type Accepted<Value> = [Value] extends [bigint]
+  ? bigint | number
+  : [Value] extends [Buffer]
+    ? Uint8Array
+    : [Value] extends [GType]
+      ? TypeRef
+      : [Value] extends [GObject]
+        ? string extends keyof Value
+          ? GObject
+          : Value
+        : [Value] extends [(infer Item)[]]
+          ? readonly Item[]
+          : Value;
+
+type OrAccepted<Value> = Value extends unknown ? Accepted<Value> : never;
+type EachAccepted<List> = { [Index in keyof List]: OrAccepted<List[Index]> };
+
 export type PropertiesOf<Value> = [Value] extends [GObject]
   ? {
-      [Key in keyof Value as Exclude<Key, keyof GObject | symbol>]?: Value[Key] extends bigint
-        ? bigint | number
-        : Value[Key];
+      [Key in keyof Value as Exclude<Key, keyof GObject | symbol>]?: OrAccepted<Value[Key]>;
     }
   : Record<string, unknown>;
 
@@ -40,6 +57,8 @@ export type SignalParams<Self, Name> =
       ? Params
       : never;
 
+export type SignalArguments<Self, Name> = EachAccepted<SignalParams<Self, Name>> & unknown[];
+
 export type SignalResult<Self, Name> =
   SignalsOf<Self> extends undefined
     ? unknown
@@ -56,4 +75,6 @@ export type SignalHandler<Self, Name> =
     : (
         this: Self,
         ...params: SignalParams<Self, Name>
-      ) => [SignalResult<Self, Name>] extends [void] ? unknown : SignalResult<Self, Name> | void;
+      ) => [SignalResult<Self, Name>] extends [void]
+        ? unknown
+        : OrAccepted<SignalResult<Self, Name>> | void;

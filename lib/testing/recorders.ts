@@ -48,7 +48,7 @@ export interface Emission {
 type Handler = (...params: unknown[]) => void;
 
 interface Emitter {
-  on(name: string, handler: Handler): unknown;
+  on(name: string, handler: Handler, options: { observe: true }): unknown;
   off(name: string, handler: Handler): unknown;
 }
 
@@ -65,7 +65,7 @@ export class SignalRecording implements Disposable {
     try {
       for (const name of names) {
         const handler: Handler = (...params) => void this.#emissions.push({ name, params });
-        object.on(name, handler);
+        object.on(name, handler, { observe: true });
         this.#disconnects.push(() => object.off(name, handler));
       }
     } catch (error) {

@@ -15,6 +15,7 @@ struct Signal : CalleeType {
   GType owner = G_TYPE_INVALID;
   bool detailed = false;
   bool restarts = false;
+  bool takesHooks = false;
 };
 
 GSignalQuery querySignal(guint id) {
@@ -42,6 +43,7 @@ class Signals {
     signal->owner = query.itype;
     signal->detailed = (query.signal_flags & G_SIGNAL_DETAILED) != 0;
     signal->restarts = (query.signal_flags & G_SIGNAL_NO_RECURSE) != 0;
+    signal->takesHooks = (query.signal_flags & G_SIGNAL_NO_HOOKS) == 0;
     signal->result = core::ValueType::of(query.return_type);
     if (query.n_params > kMaxParameters) {
       throw core::invalidValue(signal->subject + " has more than " +
@@ -116,30 +118,62 @@ void marshalWithRestarts(GClosure* closure, GValue* result, guint count, const G
   marshal(closure, result, count, values, hint, data);
 }
 
-// connect(handle, signal, detail, handler, after): the wrapper must hold `handler`, for we do not.
+GClosure* newClosure(const std::shared_ptr<const Signal>& signal,
+                     const std::shared_ptr<JsFunction>& handler) {
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new Callee(signal, handler));
+  g_closure_add_finalize_notifier(closure, closure->data, [](gpointer callee, GClosure*) {
+    delete static_cast<Callee*>(callee);
+  });
+  g_closure_set_marshal(closure, signal->restarts ? marshalWithRestarts : marshal);
+  return closure;
+}
+
+// An accumulator hears of every handler, and takes one that gives no result for one that gives
+// zero. It does not hear of an emission hook, which however runs for every instance.
+gulong addObserver(GObject* object, Signal signal, GQuark detail,
+                   const std::shared_ptr<JsFunction>& handler) {
+  struct Observer {
+    const GObject* object;
+    core::Owned<GClosure, g_closure_unref> closure;
+  };
+  const GSignalEmissionHook hook = [](GSignalInvocationHint* hint, guint count,
+                                      const GValue* values, gpointer data) -> gboolean {
+    const Observer& observer = *static_cast<Observer*>(data);
+    if (values[0].data[0].v_pointer == observer.object) {
+      g_closure_invoke(observer.closure.get(), nullptr, count, values, hint);
+    }
+    return TRUE;
+  };
+  signal.result = core::ValueType::of(G_TYPE_NONE);
+  GClosure* closure = g_closure_ref(newClosure(std::make_shared<Signal>(signal), handler));
+  g_closure_sink(closure);
+  return g_signal_add_emission_hook(
+      signal.id, detail, hook, new Observer{object, decltype(Observer::closure)(closure)},
+      [](gpointer observer) { delete static_cast<Observer*>(observer); });
+}
+
+// connect(handle, signal, detail, handler, after, observes): the wrapper must hold `handler`, for
+// we do not.
 Napi::Value connect(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
   const auto signal = call.realm.state<Signals>().at(call[1]);
   const Pin pin = wrappers.pin(call[0], signal->owner);
   const GQuark detail = detailFromJs(*signal, call[2]);
   const bool after = booleanFromJs(call[4]);
+  const bool hooks =
+      booleanFromJs(call[5]) && signal->takesHooks && signal->result.kind != core::Kind::Void;
   const auto handler = std::make_shared<JsFunction>(call.realm, call[3], JsFunction::Hold::Weak);
-
-  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new Callee(signal, handler));
-  g_closure_add_finalize_notifier(closure, closure->data, [](gpointer callee, GClosure*) {
-    delete static_cast<Callee*>(callee);
-  });
-  g_closure_set_marshal(closure, signal->restarts ? marshalWithRestarts : marshal);
-  const gulong id =
-      g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);
-  wrappers.connect(pin.slot(), {id, handler});
-  return Napi::Number::New(call.env, static_cast<double>(id));
+  const gulong id = hooks ? addObserver(pin.object(), *signal, detail, handler)
+                          : g_signal_connect_closure_by_id(pin.object(), signal->id, detail,
+                                                           newClosure(signal, handler), after);
+  const int64_t serial = wrappers.connect(pin.slot(), {id, hooks ? signal->id : 0, handler});
+  return Napi::Number::New(call.env, static_cast<double>(serial));
 }
 
 Napi::Value disconnect(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
   const Pin pin = wrappers.pin(call[0], G_TYPE_OBJECT);
-  wrappers.disconnect(pin.slot(), static_cast<gulong>(call[1].ToNumber().Int64Value()));
+  wrappers.disconnect(pin.slot(), call[1].ToNumber().Int64Value());
   return {};
 }
 

@@ -12,6 +12,9 @@ constexpr uint32_t kNoticesBeforeDamping = 2048;
 
 void sever(GObject* object, const Connection& connection) {
   connection.handler->revoke();
+  if (connection.hookedSignal != 0) {
+    return g_signal_remove_emission_hook(connection.hookedSignal, connection.id);
+  }
   // g_object_run_dispose() may have removed it.
   if (g_signal_handler_is_connected(object, connection.id)) {
     g_signal_handler_disconnect(object, connection.id);
@@ -178,17 +181,20 @@ void Wrappers::onCollected(napi_env, void* data, void*) {
   runTask(slot.table->realm_, [&slot] { slot.table->release(slot); });
 }
 
-void Wrappers::connect(Slot& slot, Connection connection) {
+int64_t Wrappers::connect(Slot& slot, Connection connection) {
   Retention& retention = retain(slot);
+  const int64_t serial = connection.serial = ++lastConnection_;
   retention.connections.push_back(std::move(connection));
   if (retention.connections.size() == 1) retention.reference->setListening(true);
+  return serial;
 }
 
-void Wrappers::disconnect(Slot& slot, gulong id) {
+void Wrappers::disconnect(Slot& slot, int64_t serial) {
   if (!slot.retention) return;
   auto& connections = slot.retention->connections;
-  const auto found = std::find_if(connections.begin(), connections.end(),
-                                  [id](const Connection& each) { return each.id == id; });
+  const auto found =
+      std::find_if(connections.begin(), connections.end(),
+                   [serial](const Connection& each) { return each.serial == serial; });
   if (found == connections.end()) return;
   const Connection connection = std::move(*found);
   connections.erase(found);

@@ -21,7 +21,9 @@ class Wrappers;
 
 struct Connection {
   gulong id;
+  guint hookedSignal;  // 0 unless `id` is that of an emission hook
   std::shared_ptr<JsFunction> handler;
+  int64_t serial = 0;
 };
 
 struct Retention {
@@ -86,8 +88,9 @@ class Wrappers {
   // The object's wrapper, made if need be.
   Napi::Value wrap(core::OwnedObject object);
 
-  void connect(Slot& slot, Connection connection);
-  void disconnect(Slot& slot, gulong id);
+  // Gives the serial by which to disconnect it.
+  int64_t connect(Slot& slot, Connection connection);
+  void disconnect(Slot& slot, int64_t serial);
   // Forgets the wrapper and its handlers, and drops the reference once no call is using it.
   void release(Slot& slot);
 
@@ -123,6 +126,7 @@ class Wrappers {
   std::vector<std::unique_ptr<Slot[]>> pages_;
   size_t slotCount_ = 0;
   uint32_t firstVacant_ = 0;
+  int64_t lastConnection_ = 0;
   std::vector<uint32_t> buckets_ = std::vector<uint32_t>(kPageSize);
 };
 

@@ -25,6 +25,9 @@ const RIGHT = `
   bag.aObject = plugin.type('ValuesPouch').create();
   bag.aBytes = new Uint8Array(1);
   bag.on('echo-a-enum', (colour) => (colour === 'red' ? 'sky-blue' : colour));
+  bag.emit('echo-a-uint64', 5).toString();
+  bag.on('echo-a-bytes', () => new Uint8Array(1));
+  plugin.type('ValuesBag').create({ aBytes: new Uint8Array(1), aType: 'GObject' });
   const rude = plugin.type('Rude-Thing+').create({ comment: '*/', mood: 'it\\'s "so"' });
   rude.mood = 'a\\nb\\x1b[0m';
   rude.emit('new', '"; export const injected = 1; //\\\\');
@@ -54,6 +57,7 @@ const WRONG = [
   'bag.aObject = counter;',
   'bag.aString.length;',
   "bag.on('echo-a-int', () => 'text');",
+  "bag.emit('echo-a-uint64', '5');",
   "rude.mood = 'so';",
   'rude.injected;',
   "import { injected } from './rude';",
