@@ -3,6 +3,7 @@
 
 #include "binding/callee.h"
 #include "binding/type_table.h"
+#include "core/observers.h"
 #include "core/type_class.h"
 
 namespace binding {
@@ -128,28 +129,9 @@ GClosure* newClosure(const std::shared_ptr<const Signal>& signal,
   return closure;
 }
 
-// An accumulator hears of every handler, and takes one that gives no result for one that gives
-// zero. It does not hear of an emission hook, which however runs for every instance.
-gulong addObserver(GObject* object, Signal signal, GQuark detail,
-                   const std::shared_ptr<JsFunction>& handler) {
-  struct Observer {
-    const GObject* object;
-    core::Owned<GClosure, g_closure_unref> closure;
-  };
-  const GSignalEmissionHook hook = [](GSignalInvocationHint* hint, guint count,
-                                      const GValue* values, gpointer data) -> gboolean {
-    const Observer& observer = *static_cast<Observer*>(data);
-    if (values[0].data[0].v_pointer == observer.object) {
-      g_closure_invoke(observer.closure.get(), nullptr, count, values, hint);
-    }
-    return TRUE;
-  };
+std::shared_ptr<const Signal> withoutResult(Signal signal) {
   signal.result = core::ValueType::of(G_TYPE_NONE);
-  GClosure* closure = g_closure_ref(newClosure(std::make_shared<Signal>(signal), handler));
-  g_closure_sink(closure);
-  return g_signal_add_emission_hook(
-      signal.id, detail, hook, new Observer{object, decltype(Observer::closure)(closure)},
-      [](gpointer observer) { delete static_cast<Observer*>(observer); });
+  return std::make_shared<Signal>(std::move(signal));
 }
 
 // connect(handle, signal, detail, handler, after, observes): the wrapper must hold `handler`, for
@@ -160,13 +142,14 @@ Napi::Value connect(const Call& call) {
   const Pin pin = wrappers.pin(call[0], signal->owner);
   const GQuark detail = detailFromJs(*signal, call[2]);
   const bool after = booleanFromJs(call[4]);
-  const bool hooks =
-      booleanFromJs(call[5]) && signal->takesHooks && signal->result.kind != core::Kind::Void;
+  const bool observes = booleanFromJs(call[5]) && signal->result.kind != core::Kind::Void;
+  const bool hooks = observes && signal->takesHooks;
   const auto handler = std::make_shared<JsFunction>(call.realm, call[3], JsFunction::Hold::Weak);
-  const gulong id = hooks ? addObserver(pin.object(), *signal, detail, handler)
-                          : g_signal_connect_closure_by_id(pin.object(), signal->id, detail,
-                                                           newClosure(signal, handler), after);
-  const int64_t serial = wrappers.connect(pin.slot(), {id, hooks ? signal->id : 0, handler});
+  GClosure* closure = newClosure(observes ? withoutResult(*signal) : signal, handler);
+  const gulong id =
+      hooks ? core::addObserver(pin.object(), signal->id, detail, closure)
+            : g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);
+  const int64_t serial = wrappers.connect(pin.slot(), {id, hooks, handler});
   return Napi::Number::New(call.env, static_cast<double>(serial));
 }
 

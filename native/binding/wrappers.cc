@@ -4,6 +4,7 @@
 
 #include "binding/type_table.h"
 #include "core/datum.h"
+#include "core/observers.h"
 
 namespace binding {
 namespace {
@@ -12,9 +13,7 @@ constexpr uint32_t kNoticesBeforeDamping = 2048;
 
 void sever(GObject* object, const Connection& connection) {
   connection.handler->revoke();
-  if (connection.hookedSignal != 0) {
-    return g_signal_remove_emission_hook(connection.hookedSignal, connection.id);
-  }
+  if (connection.isObserver) return core::removeObserver(object, connection.id);
   // g_object_run_dispose() may have removed it.
   if (g_signal_handler_is_connected(object, connection.id)) {
     g_signal_handler_disconnect(object, connection.id);

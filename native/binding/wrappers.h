@@ -21,7 +21,7 @@ class Wrappers;
 
 struct Connection {
   gulong id;
-  guint hookedSignal;  // 0 unless `id` is that of an emission hook
+  bool isObserver;  // `id` is from core::addObserver
   std::shared_ptr<JsFunction> handler;
   int64_t serial = 0;
 };

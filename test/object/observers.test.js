@@ -53,6 +53,19 @@ test('observers have details, and are removed as handlers are', () => {
   expect(heard).toEqual(['once 1', 'detail 2', 'told undefined']);
 });
 
+test('an observer that adds itself again runs once for each emission', async () => {
+  const runs = await inChild(({ GType }) => {
+    const signals = { ask: { returns: 'gint' } };
+    const object = GType.registerStatic({ name: 'Asker', signals }).create();
+    let runs = 0;
+    const arm = () => object.once('ask', () => arm(runs++), { observe: true });
+    arm().emit('ask');
+    object.emit('ask');
+    return runs;
+  });
+  expect(runs).toBe(2);
+});
+
 test('an observer cannot run after the class handler', () => {
   const listen = () => Oracle.create().on('ask', () => {}, { observe: true, after: true });
   expect(thrown(listen).message).toContain('not both');
