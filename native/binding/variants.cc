@@ -12,12 +12,35 @@ using core::OwnedVariant;
 // GLib recurses without a limit when it frees or prints a variant.
 constexpr int kMaxDepth = 64;
 constexpr size_t kMaxParts = size_t{1} << 22;
+// Parts may be shared, so these can exceed the memory that a variant has taken so far.
+constexpr size_t kMaxMebibytes = 1024;
+constexpr size_t kMaxPrintedMebibytes = 64;
 
 const core::ValueType kVariant = {G_TYPE_VARIANT, core::Kind::Variant};
 
 [[noreturn]] void refuseDepth() {
   throw core::invalidValue("A GVariant may be nested at most " + std::to_string(kMaxDepth) +
                            " deep. Flatten it.");
+}
+
+// An empty array can hide a deep type, on which GLib fails an assertion.
+void checkTypeDepth(const GVariantType* type, int depth) {
+  if (depth > kMaxDepth) refuseDepth();
+  if (g_variant_type_is_array(type) || g_variant_type_is_maybe(type)) {
+    checkTypeDepth(g_variant_type_element(type), depth + 1);
+  } else if (g_variant_type_is_tuple(type) || g_variant_type_is_dict_entry(type)) {
+    for (auto* item = g_variant_type_first(type); item; item = g_variant_type_next(item)) {
+      checkTypeDepth(item, depth + 1);
+    }
+  }
+}
+
+OwnedVariant childOf(GVariant* variant, gsize index, int depth) {
+  OwnedVariant child(g_variant_get_child_value(variant, index));
+  if (g_variant_is_of_type(variant, G_VARIANT_TYPE_VARIANT)) {
+    checkTypeDepth(g_variant_get_type(child.get()), depth + 1);
+  }
+  return child;
 }
 
 OwnedVariant sink(GVariant* variant) { return OwnedVariant(g_variant_ref_sink(variant)); }
@@ -33,8 +56,7 @@ OwnedVariant variantFromJs(Realm& realm, const Napi::Value& wire) {
 }
 
 // `budget` is for a variant that holds another twice, which holds another twice, and so on.
-void checkDepth(GVariant* variant, int depth, size_t& budget) {
-  if (depth > kMaxDepth) refuseDepth();
+void checkParts(GVariant* variant, int depth, size_t& budget) {
   if (budget-- == 0) {
     throw core::invalidValue("A GVariant may have at most " + std::to_string(kMaxParts) +
                              " parts, an array of numbers or strings counting as two. Split it.");
@@ -43,13 +65,18 @@ void checkDepth(GVariant* variant, int depth, size_t& budget) {
   const bool isFlat = g_variant_is_of_type(variant, G_VARIANT_TYPE("a?"));
   const gsize count = g_variant_n_children(variant);
   for (gsize i = 0; i < (isFlat ? std::min<gsize>(count, 1) : count); i++) {
-    checkDepth(OwnedVariant(g_variant_get_child_value(variant, i)).get(), depth + 1, budget);
+    checkParts(childOf(variant, i, depth).get(), depth + 1, budget);
   }
 }
 
-void checkLimits(GVariant* variant) {
+void checkLimits(GVariant* variant, size_t mebibytes = kMaxMebibytes) {
   size_t budget = kMaxParts;
-  checkDepth(variant, 1, budget);
+  checkTypeDepth(g_variant_get_type(variant), 1);
+  checkParts(variant, 1, budget);
+  if (g_variant_get_size(variant) > mebibytes << 20) {
+    throw core::invalidValue("This GVariant has more than " + std::to_string(mebibytes) +
+                             " MiB, which is the limit here. Split it.");
+  }
 }
 
 OwnedVariant packText(char code, const std::string& text) {
@@ -125,7 +152,6 @@ OwnedVariant pack(Realm& realm, const GVariantType* type, const Napi::Value& wir
 }
 
 Napi::Value unpack(Napi::Env env, GVariant* variant, int depth) {
-  if (depth > kMaxDepth) refuseDepth();
   const auto number = [&](double value) { return Napi::Number::New(env, value); };
   switch (*g_variant_get_type_string(variant)) {
     case 'b':
@@ -162,7 +188,7 @@ Napi::Value unpack(Napi::Env env, GVariant* variant, int depth) {
   const bool isBox = g_variant_is_of_type(variant, G_VARIANT_TYPE_VARIANT);
   const gsize count = g_variant_n_children(variant);
   for (uint32_t i = 0; i < count; i++) {
-    const OwnedVariant child(g_variant_get_child_value(variant, i));
+    const OwnedVariant child = childOf(variant, i, depth);
     if (isBox) items[0U] = g_variant_get_type_string(child.get());
     items[isBox ? 1 : i] = unpack(env, child.get(), depth + 1);
   }
@@ -214,12 +240,14 @@ Napi::Value typeString(const Call& call) {
 }
 
 Napi::Value read(const Call& call) {
-  return unpack(call.env, variantFromJs(call.realm, call[0]).get(), 1);
+  const OwnedVariant variant = variantFromJs(call.realm, call[0]);
+  checkTypeDepth(g_variant_get_type(variant.get()), 1);
+  return unpack(call.env, variant.get(), 1);
 }
 
 Napi::Value print(const Call& call) {
   const OwnedVariant variant = variantFromJs(call.realm, call[0]);
-  checkLimits(variant.get());
+  checkLimits(variant.get(), kMaxPrintedMebibytes);
   return stringToJs(call.env, core::OwnedString(g_variant_print(variant.get(), TRUE)).get());
 }
 

@@ -255,6 +255,20 @@ describe('GVariant', () => {
     expect(GVariant.parse(String(variant)).unpack()).toEqual(value);
   });
 
+  test('a deep type is refused even where an empty array hides it', () => {
+    const hidden = (depth) => new GVariant(`${'a'.repeat(depth - 1)}i`, []);
+    expect(hidden(64).unpack()).toEqual([]);
+    expect(() => hidden(65)).toThrow('at most 64 deep');
+    expect(() => new GVariant('v', hidden(64))).toThrow('at most 64 deep');
+  });
+
+  test('shared parts count towards the size', () => {
+    const part = new GVariant('ay', Buffer.alloc(1 << 20));
+    const repeated = (count) => new GVariant('av', Array(count).fill(part));
+    expect(() => repeated(100_000)).toThrow('more than 1024 MiB');
+    expect(() => repeated(100).toString()).toThrow('more than 64 MiB');
+  });
+
   test('nested variants unpack all the way', () => {
     expect(new GVariant('a{sv}', { size: new GVariant('u', 3) }).unpack()).toStrictEqual({
       size: 3,
