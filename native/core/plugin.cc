@@ -36,7 +36,9 @@ Plugin* Plugin::find(const std::string& path, const std::optional<platform::File
     const bool isMapped = it->library_ != nullptr && !it->library_->isCopy();
     return stamp && (*stamp == it->stamp_ || (isMapped && stamp->isSameInode(it->stamp_)));
   };
-  const auto hasPath = [&](const Plugin* it) { return it->path_ == path || it->lineage_ == path; };
+  const auto hasPath = [&](const Plugin* it) {
+    return it->path_ == path || it->lineage_ == path || it->aliases_.count(path) != 0;
+  };
   const std::vector<Plugin*>& all = allPlugins();
   auto found = std::find_if(all.begin(), all.end(), isSameFile);
   if (found == all.end()) found = std::find_if(all.begin(), all.end(), hasPath);
@@ -130,6 +132,7 @@ Plugin& Plugin::enter(const std::string& path, const Recipe* recipe, bool accept
   } else if (file && file->digest == plugin->digest_ && plugin->library_->isCopy()) {
     plugin->stamp_ = file->contents.stamp;
   }
+  if (replaces != nullptr && path != plugin->path_) plugin->aliases_.insert(path);
   plugin->callers_++;
 
   if (acceptsRenames) {

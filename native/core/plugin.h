@@ -5,6 +5,7 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
@@ -90,6 +91,7 @@ class Plugin {
   Phase phase_ = Phase::Unloaded;
   std::thread::id worker_;  // that is loading or unloading it
   std::string path_;
+  std::set<std::string> aliases_;  // where reloads found the same bytes
   Recipe recipe_;
   bool acceptsRenames_ = false;
   platform::FileStamp stamp_;

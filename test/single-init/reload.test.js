@@ -89,6 +89,24 @@ test('a symbolic link that now points at another file gives that version', async
   expect(result).toEqual([1, 1, 2, 2, '.so.2']);
 });
 
+test('a symbolic link may lead to an unchanged copy in between', async () => {
+  const result = await inChild(({ loadPlugin }, { plugin, folder, versions }) => {
+    const fs = require('node:fs');
+    const link = `${folder}/libcurrent.so`;
+    let running;
+    return [plugin, plugin, versions[1]].map((file, release) => {
+      fs.copyFileSync(file, `${plugin}.${release}`);
+      fs.rmSync(link, { force: true });
+      fs.symlinkSync(`${plugin}.${release}`, link);
+      running = running?.reload() ?? loadPlugin(link);
+      return [running, loadPlugin(link)].map((it) =>
+        it.type('RoughThing').create().emit('version'),
+      );
+    });
+  }, rough());
+  expect(result.flat()).toEqual([1, 1, 1, 1, 2, 2]);
+});
+
 test.each([false, true])('struct sizes and properties may change (global: %s)', async (global) => {
   const result = await inChild(
     ({ loadPlugin }, { plugin, grown, global }) => {
