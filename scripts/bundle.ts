@@ -88,14 +88,11 @@ const __defer = (file) =>
   new Proxy({}, { get: (_, name) => name === '__esModule' || __load(file)[name] });
 function __load(file) {
   if (__loaded.has(file)) return __loaded.get(file);
+  if (__late.includes(file)) return __loaded.set(file, require('./' + file)).get(file);
   const count = __loaded.size;
   try {
-    if (__late.includes(file)) {
-      __loaded.set(file, require('./' + file));
-    } else {
-      if (!(file in __modules)) __addDeferred();
-      __modules[file].call(undefined, __loaded.set(file, {}).get(file));
-    }
+    if (!(file in __modules)) __addDeferred();
+    __modules[file].call(undefined, __loaded.set(file, {}).get(file));
   } catch (error) {
     // A stack overflow must not leave half a module behind.
     let index = 0;

@@ -1,4 +1,5 @@
 const { inChild } = require('./support/child');
+const { fixture } = require('./support/fixtures');
 const { sample } = require('./support/samples');
 
 test('code that the main job does not need is loaded on its first use', async () => {
@@ -29,6 +30,23 @@ test('a first use that overflows the stack does no lasting harm', async () => {
     return [descend(), failures.length > 1];
   });
   expect(result).toEqual([7, true]);
+});
+
+test('a late module that overflows the stack leaves one copy of each class', async () => {
+  const result = await inChild(async (host, path) => {
+    const descend = () => {
+      try {
+        descend();
+      } catch {
+        host.spawnPlugin(1).catch(() => {});
+      }
+    };
+    descend();
+    const remote = await host.spawnPlugin(path);
+    const bag = await remote.create('ValuesBag', { aVariant: new host.GVariant('i', 7) });
+    return (await bag.get('aVariant')) instanceof host.GVariant;
+  }, fixture('values'));
+  expect(result).toBe(true);
 });
 
 test('what is first used after jest.resetModules() belongs to the same copy', async () => {
