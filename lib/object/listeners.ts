@@ -30,11 +30,10 @@ export interface ListenOptions extends HandlerOptions {
 }
 
 export function checkHandlerOptions(options: unknown, subject: string): Required<HandlerOptions> {
-  const given = checkOptions(options, subject, ['after', 'observe']);
-  const after = checkBoolean(given.after ?? false, subject);
-  const observe = checkBoolean(given.observe ?? false, subject);
+  const { after = false, observe = false } = checkOptions(options, subject, ['after', 'observe']);
+  const checked = { after: checkBoolean(after, subject), observe: checkBoolean(observe, subject) };
   if (after && observe) throw invalidValue(subject, "'after' or 'observe', not both", options);
-  return { after, observe };
+  return checked;
 }
 
 function rawHandler(

@@ -66,6 +66,11 @@ test('an observer that adds itself again runs once for each emission', async () 
   expect(runs).toBe(2);
 });
 
+test.each(['after', 'observe'])('%s must be a boolean', (option) => {
+  const listen = () => Oracle.create().on('ask', () => {}, { [option]: null });
+  expect(thrown(listen).code).toBe('ERR_INVALID_VALUE');
+});
+
 test('an observer cannot run after the class handler', () => {
   const listen = () => Oracle.create().on('ask', () => {}, { observe: true, after: true });
   expect(thrown(listen).message).toContain('not both');
