@@ -274,8 +274,6 @@ Lowered fromWire(Realm& realm, ValueType type, const Napi::Value& wire) {
 
 Napi::Value toWire(Realm& realm, Datum datum) { return raise(realm, datum, 1); }
 
-Napi::Value valueToWire(Realm& realm, const GValue* value) { return raiseValue(realm, value, 1); }
-
 BorrowedPointer borrowedPointerFromJs(Realm& realm, const Napi::Value& wire) {
   const auto address = [](const Napi::Value& value) { return Cell{bigIntFromJs(value)}.pointer; };
   if (wire.IsNull()) return {};

@@ -41,8 +41,6 @@ struct Lowered {
 Lowered fromWire(Realm& realm, core::ValueType type, const Napi::Value& wire);
 // Copies what the datum borrows, and takes what it owns.
 Napi::Value toWire(Realm& realm, core::Datum datum);
-// Transfer none.
-Napi::Value valueToWire(Realm& realm, const GValue* value);
 
 struct BorrowedPointer {
   void* address = nullptr;
