@@ -169,9 +169,12 @@ GType create(Definition& definition) {
     keep(definition.plugin);
     return g_type_register_dynamic(definition.parent, name, definition.plugin, definition.flags);
   }
-  const GTypeInfo info = typeInfo(definition.parent, *definition.content.release());
+  const GTypeInfo info = typeInfo(definition.parent, *definition.content);
   const GType type = g_type_register_static(definition.parent, name, &info, definition.flags);
-  if (type != G_TYPE_INVALID && definition.classPrivateSize > 0) {
+  if (type == G_TYPE_INVALID) return type;
+  // GLib points to the content for good, unless the class has nothing to initialise from it.
+  if (info.class_data != nullptr) static_cast<void>(definition.content.release());
+  if (definition.classPrivateSize > 0) {
     g_type_add_class_private(type, definition.classPrivateSize);
     g_type_set_qdata(type, classPrivateKey(), GUINT_TO_POINTER(definition.classPrivateSize));
   }
