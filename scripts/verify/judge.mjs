@@ -19,6 +19,8 @@ const KNOWN_LEAKS = [
   { test: /an-extension-is-created-for-an-interface/, blocks: 14 },
   // faulty.c leaks on purpose. Its run starts between two tests, and has the earlier one's name.
   { test: /counter-c-passes/, blocks: Infinity },
+  // One object of faulty.c that is never finalised, with what we have attached to it.
+  { test: /assertFinalized-rejects-for-the-fault/, blocks: 8 },
 ];
 // GLib abandons its table of quarks each time that it adds room for 2,048 more.
 const OLD_QUARKS = /^Direct leak of (16384|32768|49152) byte\(s\) in 1 .*\n.*\n.*libglib-2/;

@@ -26,5 +26,5 @@ expect_report use_after_free heap-use-after-free
 expect_report overflow 'signed integer overflow'
 expect_report leak 'Direct leak'
 
-expect_clean sanitized_node node_modules/jest/bin/jest.js --testTimeout=600000 "$@"
+expect_clean sanitized_jest "$@"
 echo 'No memory error, no undefined behaviour and no leak.'

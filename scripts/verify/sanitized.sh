@@ -24,6 +24,17 @@ sanitized_node() {
   LD_PRELOAD=$preload node "$@"
 }
 
+# A worker is searched for leaks as it exits, which takes longer than Jest would wait before killing it.
+sanitized_jest() {
+  local output=.cache/jest-output
+  sanitized_node node_modules/jest/bin/jest.js --testTimeout=600000 \
+    --workerGracefulExitTimeout=600000 "$@" 2>&1 | tee "$output" || return
+  if grep -q 'has been force exited' "$output"; then
+    echo 'Jest killed a worker, so its report may be missing.' >&2
+    return 1
+  fi
+}
+
 call_planted() {
   sanitized_node -e "require('gobject-host').GModule.open('build/Release/gobject_host.node')
     .func('planted_$1', { returns: 'gint' })()"

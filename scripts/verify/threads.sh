@@ -21,5 +21,5 @@ expect_clean call_planted nothing
 expect_report race 'data race'
 
 (($#)) || set -- test/{thread,loop,call/{async,meddling},object/lifetime,single-init,define/threads,log}
-expect_clean sanitized_node node_modules/jest/bin/jest.js --testTimeout=600000 "$@"
+expect_clean sanitized_jest "$@"
 echo 'No data race and no lock taken out of order.'

@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { GObject, loadPlugin } = require('gobject-host');
 const testing = require('gobject-host/testing');
-const { runNode } = require('../support/child');
+const { inChild, runNode } = require('../support/child');
 const { fixture, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 
@@ -93,10 +93,16 @@ test.each([
   ['LEAK', 'still holds a reference'],
   ['FINALIZE_CHAIN', 'does not chain up'],
 ])('assertFinalized rejects for the fault %s', async (fault, words) => {
-  const plugin = loadPlugin(
-    fixture('faulty', { flags: [`-DFAULT_${fault}`, `-DNAME="${fault}"`] }),
+  const file = fixture('faulty', { flags: [`-DFAULT_${fault}`, `-DNAME="${fault}"`] });
+  // In a child, so that the leak checker can tell this intended leak from all others.
+  const error = await inChild(
+    (host, { file, fault }, { rejection }) => {
+      const object = host.loadPlugin(file).type(fault).create();
+      return rejection(require('gobject-host/testing').assertFinalized(object, { timeout: 2 }));
+    },
+    { file, fault },
   );
-  await expect(assertFinalized(plugin.type(fault).create(), { timeout: 2 })).rejects.toThrow(words);
+  expect(error.message).toContain(words);
 });
 
 test('the helpers work under node:test, imported as a module', async () => {
