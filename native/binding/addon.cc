@@ -4,6 +4,7 @@
 #include "binding/registers.h"
 #include "binding/resource.h"
 #include "binding/section.h"
+#include "core/glib_types.h"
 
 namespace binding {
 namespace {
@@ -32,6 +33,7 @@ Napi::Value createRealm(const Napi::CallbackInfo& info) {
   if (!info[0].IsObject() || !info[1].IsObject()) {
     throw Napi::TypeError::New(info.Env(), "Require 'gobject-host', not its addon.");
   }
+  core::registerGLibTypes();
   Environment& environment = Environment::of(info.Env(), info[1].As<Napi::Object>());
   Realm& realm = environment.addRealm(info[0].As<Napi::Object>());
   Exports exports(realm, Napi::Object::New(info.Env()));

@@ -4,7 +4,6 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/wire.h"
-#include "core/glib_types.h"
 #include "core/shared_record.h"
 #include "core/type_class.h"
 #include "core/type_use.h"
@@ -208,7 +207,6 @@ Napi::Value setData(const Call& call) {
 }
 
 const Section section("type", [](Exports& exports) {
-  core::registerGLibTypes();
   exports.add<fromName>("fromName");
   exports.add<identify>("identify");
   exports.add<listTypes<g_type_children>>("children");

@@ -3,10 +3,30 @@
 #include <glib-object.h>
 
 #include "core/image.h"
+#include "core/shared_record.h"
 
 namespace core {
+namespace {
+
+struct ModuleTypes {
+  static constexpr const char* kName = "module-types-1";
+  gsize registered;
+};
+
+// Unlike GLib's other get_type() functions, these two let racing threads both register the type.
+void registerModuleTypes() {
+  gsize& registered = sharedRecord<ModuleTypes>().registered;
+  if (g_once_init_enter(&registered)) {
+    g_type_ensure(G_TYPE_TYPE_PLUGIN);
+    g_type_ensure(G_TYPE_TYPE_MODULE);
+    g_once_init_leave(&registered, 1);
+  }
+}
+
+}  // namespace
 
 void registerGLibTypes() {
+  registerModuleTypes();
   for (const auto getType : {g_array_get_type,
                              g_binding_flags_get_type,
                              g_binding_get_type,
@@ -40,7 +60,6 @@ void registerGLibTypes() {
                              g_thread_get_type,
                              g_time_zone_get_type,
                              g_tree_get_type,
-                             g_type_module_get_type,
                              g_unicode_break_type_get_type,
                              g_unicode_script_get_type,
                              g_unicode_type_get_type,

@@ -172,8 +172,6 @@ struct ChosenLoader {
 const LoaderApi& loader() {
   gsize& address = sharedRecord<ChosenLoader>().address;
   if (g_once_init_enter(&address)) {
-    g_type_ensure(
-        G_TYPE_TYPE_MODULE);  // two threads that ask for it at once would both register it
     g_once_init_leave(&address, reinterpret_cast<gsize>(&kOwnLoader));
   }
   return *reinterpret_cast<const LoaderApi*>(address);
