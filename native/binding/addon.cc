@@ -4,7 +4,7 @@
 #include "binding/registers.h"
 #include "binding/resource.h"
 #include "binding/section.h"
-#include "core/glib_types.h"
+#include "core/loader/glib_types.h"
 
 namespace binding {
 namespace {

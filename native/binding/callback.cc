@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/for_good.h"
+#include "core/base/never_freed.h"
 
 namespace binding {
 
@@ -20,13 +20,13 @@ Callback::Callback(std::shared_ptr<const Signature> signature, Scope scope,
 }
 
 void Callback::handOver(std::unique_ptr<Callback> callback) {
-  core::keepForGood(callback.release());
+  core::markNeverFreed(callback.release());
 }
 
 // C does not free a transfer-none result, so it stays here: until the call ends if that is the
 // scope, else until the same thread calls again.
-core::Cell Callback::lend(Lowered result) {
-  const core::Cell cell = result.datum.cell();
+core::Cell Callback::lend(Marshalled result) {
+  const core::Cell cell = result.argument.cell();
   const std::thread::id thread = std::this_thread::get_id();
   const std::lock_guard lock(mutex_);
   const auto previous = scope_ == Scope::Call
@@ -48,18 +48,19 @@ void Callback::onCall(ffi_cif*, void* result, void** args, void* self) {
     const Signature& signature;
     void** args;
   } source{signature, args};
-  const Callee::Argument argument = [](const void* data, const CalleeType&, size_t index) {
+  const Callee::ArgumentReader readArgument = [](const void* data, const CalleeType&,
+                                                 size_t index) {
     const auto& from = *static_cast<const Source*>(data);
     const Parameter& parameter = from.signature.parameters[index];
-    return core::Datum(parameter.type, core::readCell(parameter.type.kind, from.args[index]),
-                       parameter.transfer);
+    return core::Argument(parameter.type, core::readCell(parameter.type.kind, from.args[index]),
+                          parameter.transfer);
   };
-  std::optional<Lowered> answer = callback->callee_.call(argument, &source);
+  std::optional<Marshalled> answer = callback->callee_.call(readArgument, &source);
 
   const core::ValueType type = signature.result.type;
   const bool lends = answer && type.hasOwner() && signature.result.transfer == core::Transfer::None;
   core::Cell cell{};
-  if (answer) cell = lends ? callback->lend(std::move(*answer)) : answer->datum.release();
+  if (answer) cell = lends ? callback->lend(std::move(*answer)) : answer->argument.release();
   if (type.kind != core::Kind::Void) {
     std::memcpy(result, &cell, type.kind == core::Kind::Float ? sizeof(gfloat) : sizeof cell);
   }

@@ -28,7 +28,7 @@ class Callback {
 
  private:
   static void onCall(ffi_cif*, void* result, void** args, void* self);
-  core::Cell lend(Lowered result);
+  core::Cell lend(Marshalled result);
 
   const std::shared_ptr<const Signature> signature_;
   const Scope scope_;
@@ -37,7 +37,7 @@ class Callback {
   core::Owned<ffi_closure, ffi_closure_free> closure_;
 
   std::mutex mutex_;
-  std::vector<std::pair<std::thread::id, Lowered>> lent_;
+  std::vector<std::pair<std::thread::id, Marshalled>> lent_;
 };
 
 }  // namespace binding

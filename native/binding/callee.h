@@ -22,7 +22,8 @@ struct CalleeType {
 class Callee {
  public:
   // Gives argument number `index`. It is asked for each exactly once, on the calling thread.
-  using Argument = core::Datum (*)(const void* source, const CalleeType& type, size_t index);
+  using ArgumentReader = core::Argument (*)(const void* source, const CalleeType& type,
+                                            size_t index);
 
   Callee(std::shared_ptr<const CalleeType> type, std::shared_ptr<JsFunction> function)
       : type_(std::move(type)), function_(std::move(function)) {}
@@ -30,17 +31,18 @@ class Callee {
   // The result, which any thread may use, or nothing if the function threw, returned `undefined`
   // or could not be reached. From another thread the arguments are copied and `instance` is kept
   // alive, and the caller waits only if there is a result.
-  std::optional<Lowered> call(Argument argument, const void* source,
-                              GObject* instance = nullptr) const noexcept;
+  std::optional<Marshalled> call(ArgumentReader readArgument, const void* source,
+                                 GObject* instance = nullptr) const noexcept;
 
   bool isOwnThread() const { return function_->mailbox().isOwnThread(); }
   // On its own thread: as if the function had thrown. `complaint` follows the subject.
   void fail(const std::string& complaint) const noexcept;
 
  private:
-  std::optional<Lowered> callHere(Argument argument, const void* source) const noexcept;
-  std::optional<Lowered> callFromAfar(Argument argument, const void* source,
-                                      GObject* instance) const;
+  std::optional<Marshalled> callHere(ArgumentReader readArgument,
+                                     const void* source) const noexcept;
+  std::optional<Marshalled> callFromAfar(ArgumentReader readArgument, const void* source,
+                                         GObject* instance) const;
 
   std::shared_ptr<const CalleeType> type_;
   std::shared_ptr<JsFunction> function_;

@@ -1,11 +1,11 @@
 // Logs, trials of objects, and child processes.
+#include "core/object/diagnostics.h"
 #include "binding/job.h"
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/type_table.h"
 #include "binding/wrappers.h"
-#include "core/log_sink.h"
-#include "core/object_trials.h"
+#include "core/loop/log_sink.h"
 #include "platform/process.h"
 
 namespace binding {
@@ -18,11 +18,11 @@ Napi::Value subscribe(const Call& call) {
   core::LogSink::Filter filter{std::nullopt, uint32FromJs(call[1]), booleanFromJs(call[2])};
   if (!call[0].IsNull()) filter.domain = stringFromJs(call[0]);
   const auto function = std::make_shared<JsFunction>(call.realm, call[3]);
-  const auto ring = [function] {
+  const auto wake = [function] {
     function->mailbox().post(
         [function] { enterJs(function->realm(), [&] { function->call(0, nullptr); }); });
   };
-  return resourceToJs(call.env, std::make_shared<core::LogSink>(std::move(filter), ring));
+  return resourceToJs(call.env, std::make_shared<core::LogSink>(std::move(filter), wake));
 }
 
 Napi::Value take(const Call& call) {
@@ -66,7 +66,7 @@ Napi::Value raceCreation(const Call& call) {
   return {};
 }
 
-const Section trialSection("trial", [](Exports& exports) {
+const Section diagnosticsSection("diagnostics", [](Exports& exports) {
   exports.add<watchLife>("watchLife");
   exports.add<lifeStage>("lifeStage");
   exports.add<raceCreation>("raceCreation");

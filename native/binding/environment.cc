@@ -26,16 +26,17 @@ Environment& Environment::of(Napi::Env env, const Napi::Object& asyncResource) {
 
 Environment::Environment(Napi::Env jsEnv, const Napi::Object& asyncResource) : env(jsEnv) {
   const Napi::String name = Napi::String::New(env, "gobject-host");
-  const auto onRing = [](napi_env liveEnv, napi_value, void* self, void*) {
-    if (liveEnv != nullptr) static_cast<Environment*>(self)->deliverLetters();
+  const auto onWake = [](napi_env liveEnv, napi_value, void* self, void*) {
+    if (liveEnv != nullptr) static_cast<Environment*>(self)->deliverTasks();
   };
-  for (napi_threadsafe_function& bell : bells_) {
+  for (napi_threadsafe_function& wakeHandle : wakeHandles_) {
     check(env, napi_create_threadsafe_function(env, nullptr, asyncResource, name, 0, 1, nullptr,
-                                               nullptr, this, onRing, &bell));
-    check(env, napi_unref_threadsafe_function(env, bell));
+                                               nullptr, this, onWake, &wakeHandle));
+    check(env, napi_unref_threadsafe_function(env, wakeHandle));
   }
   mailbox = std::make_shared<core::Mailbox>([this] {
-    napi_call_threadsafe_function(bells_[rings_++ % bells_.size()], nullptr, napi_tsfn_nonblocking);
+    napi_call_threadsafe_function(wakeHandles_[wakeCount_++ % wakeHandles_.size()], nullptr,
+                                  napi_tsfn_nonblocking);
   });
 }
 
@@ -46,8 +47,8 @@ Environment::~Environment() {
   thread.nativeCall = 0;
   for (const auto& realm : realms_) realm->clear();
   for (napi_ref reference : references_) napi_delete_reference(env, reference);
-  for (napi_threadsafe_function bell : bells_) {
-    napi_release_threadsafe_function(bell, napi_tsfn_abort);
+  for (napi_threadsafe_function wakeHandle : wakeHandles_) {
+    napi_release_threadsafe_function(wakeHandle, napi_tsfn_abort);
   }
 }
 
@@ -55,17 +56,18 @@ Realm& Environment::addRealm(const Napi::Object& hooks) {
   return *realms_.emplace_back(std::make_unique<Realm>(*this, hooks));
 }
 
-void Environment::deliverLetters() {
+void Environment::deliverTasks() {
   if (realms_.empty()) return;
-  mailbox->deliver([this](const core::Mailbox::Letter& letter) { runTask(firstRealm(), letter); });
+  mailbox->deliver([this](const core::Mailbox::Task& task) { runTask(firstRealm(), task); });
 }
 
 void Environment::hold() {
-  if (holds_++ == 0 && !closing_) napi_ref_threadsafe_function(env, bells_[0]);
+  if (holds_++ == 0 && !closing_) napi_ref_threadsafe_function(env, wakeHandles_[0]);
 }
 
 void Environment::releaseHold() {
-  if (holds_ > 0 && --holds_ == 0 && !closing_) napi_unref_threadsafe_function(env, bells_[0]);
+  if (holds_ > 0 && --holds_ == 0 && !closing_)
+    napi_unref_threadsafe_function(env, wakeHandles_[0]);
 }
 
 // Node-API has no such query, but every call that could run JavaScript makes the test first.

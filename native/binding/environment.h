@@ -8,8 +8,8 @@
 #include <unordered_set>
 #include <vector>
 
-#include "core/mailbox.h"
-#include "core/thread_state.h"
+#include "core/base/thread_state.h"
+#include "core/loop/mailbox.h"
 
 namespace binding {
 
@@ -56,12 +56,12 @@ class Environment {
   Environment(Napi::Env jsEnv, const Napi::Object& asyncResource);
   ~Environment();
 
-  void deliverLetters();
+  void deliverTasks();
 
   // Node serves a thread-safe function up to 1,000 times in a row if it is called again meanwhile.
-  // Ringing two in turn lets timers and I/O run between deliveries.
-  std::array<napi_threadsafe_function, 2> bells_{};
-  size_t rings_ = 0;  // under the mailbox's lock
+  // Waking two in turn lets timers and I/O run between deliveries.
+  std::array<napi_threadsafe_function, 2> wakeHandles_{};
+  size_t wakeCount_ = 0;  // under the mailbox's lock
   size_t holds_ = 0;
   bool closing_ = false;
   std::vector<std::unique_ptr<Realm>> realms_;

@@ -1,6 +1,6 @@
 #include "binding/frame.h"
 
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace binding {
 namespace {
@@ -95,7 +95,7 @@ napi_value Frame::takeError() noexcept {
 
 napi_value Frame::returnSlowly(napi_value result) noexcept {
   // Notices that this call caused must arrive even if the script has nothing else left to do.
-  if (outer_ == nullptr && thread_.noticedCall >= call_) {
+  if (outer_ == nullptr && thread_.queuedDuringCall >= call_) {
     Environment& environment = realm_.environment;
     environment.hold();
     environment.mailbox->post([&environment] { environment.releaseHold(); });

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "binding/realm.h"
-#include "core/owned.h"
+#include "core/base/owned.h"
 
 namespace binding {
 
@@ -34,7 +34,8 @@ class Frame {
 
   // Ends a call from JavaScript: gives `result`, or throws in JavaScript what was parked.
   napi_value returnToJs(napi_value result) noexcept {
-    if (G_LIKELY(!hasErrors() && thread_.noticedCall.load(std::memory_order_relaxed) < call_)) {
+    if (G_LIKELY(!hasErrors() &&
+                 thread_.queuedDuringCall.load(std::memory_order_relaxed) < call_)) {
       return result;
     }
     return returnSlowly(result);
@@ -97,7 +98,7 @@ napi_value runCall(Realm& realm, const Body& body) noexcept {
   return frame.returnToJs(result);
 }
 
-// Work that Node's event loop starts: a letter or a finalizer.
+// Work that Node's event loop starts: a task or a finalizer.
 template <class Body>
 void runTask(Realm& realm, const Body& body) noexcept {
   const HandleScope scope(realm.env);

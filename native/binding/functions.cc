@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <array>
 
+#include "binding/fast_call.h"
 #include "binding/invocation.h"
 #include "binding/job.h"
-#include "binding/register_call.h"
 #include "binding/resource.h"
 
 namespace binding {
@@ -16,7 +16,7 @@ struct BoundFunction {
   // JavaScript's resource owns it, so that disposing of that lets the library go.
   std::weak_ptr<const core::Symbol> symbol;
   size_t arity;
-  std::optional<RegisterCall> quick;
+  std::optional<FastCall> quick;
 
   std::shared_ptr<const core::Symbol> liveSymbol() const {
     auto live = symbol.lock();
@@ -92,7 +92,7 @@ Napi::Value bind(const Call& call) {
   const size_t arity = std::count_if(signature->parameters.begin(), signature->parameters.end(),
                                      [](const Parameter& each) { return each.role != Role::Out; });
   const BoundFunction bound{call.realm, signature, symbol, arity,
-                            RegisterCall::plan(call.realm, *signature)};
+                            FastCall::plan(call.realm, *signature)};
   Napi::Object functions = Napi::Object::New(call.env);
   const bool usesRegisters = bound.quick.has_value();
   functions["usesRegisters"] = usesRegisters;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "binding/callback.h"
-#include "core/symbol.h"
+#include "core/base/symbol.h"
 
 namespace binding {
 
@@ -25,27 +25,26 @@ class Invocation {
   Napi::Value finish(Realm& realm);
 
  private:
-  struct Argument {
-    Lowered value;
+  struct Slot {
+    Marshalled value;
     core::Cell passed{};
     core::Cell out{};
     core::OwnedValue outValue;
-    core::Datum received;
+    core::Argument received;
     size_t bufferSize = 0;
     std::vector<guint8> bufferCopy;
     std::vector<guint8> bufferBefore;
     std::unique_ptr<Callback> callback;
   };
 
-  void prepare(Realm& realm, const Parameter& parameter, Argument& argument,
-               const Napi::Value& wire);
+  void prepare(Realm& realm, const Parameter& parameter, Slot& slot, const Napi::Value& wire);
 
   // First, so that the library outlives every value whose destructor may lie in it.
   const std::shared_ptr<const core::Symbol> symbol_;
   const std::shared_ptr<const Signature> signature_;
-  std::vector<Argument> arguments_;
+  std::vector<Slot> slots_;
   std::vector<napi_value> arrays_;
-  core::Datum result_;
+  core::Argument result_;
   core::OwnedError error_;
   bool detached_ = false;
 };

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "binding/frame.h"
-#include "core/work_pool.h"
+#include "core/loop/work_pool.h"
 
 namespace binding {
 

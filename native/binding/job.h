@@ -1,4 +1,4 @@
-// Native work that ends in a promise. The TypeScript side is `promised()` in lib/native.ts.
+// Native work that ends in a promise. The TypeScript side is `promised()` in lib/native/addon.ts.
 #pragma once
 
 #include <napi.h>

@@ -1,6 +1,6 @@
 #include "binding/js_function.h"
 
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace binding {
 

@@ -9,7 +9,7 @@
 namespace binding {
 
 // A JavaScript function that any thread may own, by shared_ptr, even beyond the life of the
-// function's thread. Only that thread may call it or use realm(); others send it a letter.
+// function's thread. Only that thread may call it or use realm(); others send it a task.
 class JsFunction {
  public:
   // A weak function lives only while JavaScript holds it, so it cannot close a cycle through C.
@@ -25,7 +25,7 @@ class JsFunction {
 
   // The function's result, or null if it is revoked or collected. Use inside enterJs().
   napi_value call(size_t count, const napi_value* args) const;
-  // Letters that are already on their way will no longer call it.
+  // Tasks that are already on their way will no longer call it.
   void revoke() { revoked_ = true; }
 
  private:

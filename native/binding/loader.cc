@@ -1,4 +1,4 @@
-// Libraries, plugins and type modules. The TypeScript side is lib/module/loader.ts.
+// Libraries, plugins and type modules. The TypeScript side is lib/native/loader.ts.
 #include <gmodule.h>
 
 #include <optional>
@@ -9,10 +9,10 @@
 #include "binding/section.h"
 #include "binding/type_table.h"
 #include "binding/wrappers.h"
-#include "core/library_file.h"
-#include "core/loader_api.h"
-#include "core/symbol.h"
-#include "core/type_use.h"
+#include "core/base/symbol.h"
+#include "core/loader/library_file.h"
+#include "core/loader/loader_api.h"
+#include "core/object/type_use.h"
 
 namespace binding {
 namespace {
@@ -29,7 +29,7 @@ struct Opening {
   Opening(const Opening&) = delete;
   Opening& operator=(const Opening&) = delete;
   ~Opening() {
-    if (plugin != nullptr && library != nullptr) g_free(loader().leavePlugin(plugin, FALSE));
+    if (plugin != nullptr && library != nullptr) g_free(loader().unusePlugin(plugin, FALSE));
   }
 
   core::Library* library = nullptr;  // null once given up
@@ -165,15 +165,15 @@ Napi::Value isRunning(const Call& call) {
   return Napi::Boolean::New(call.env, loader().isPluginRunning(nameFromJs(call[0]).c_str()));
 }
 
-// A recipe that owns its strings, which GLib's string chunk keeps in place.
-class RecipeCopy {
+// A load spec that owns its strings, which GLib's string chunk keeps in place.
+class LoadSpecCopy {
  public:
-  explicit RecipeCopy(const Napi::Object& recipe) {
-    const Napi::Array preload = arrayFromJs(recipe.Get("preload"));
+  explicit LoadSpecCopy(const Napi::Object& loadSpec) {
+    const Napi::Array preload = arrayFromJs(loadSpec.Get("preload"));
     for (uint32_t index = 0; index < preload.Length(); index++) {
       preload_.push_back(keep(nameFromJs(preload.Get(index))));
     }
-    const Napi::Array arguments = arrayFromJs(recipe.Get("hostArguments"));
+    const Napi::Array arguments = arrayFromJs(loadSpec.Get("hostArguments"));
     for (uint32_t index = 0; index < arguments.Length(); index++) {
       const Napi::Object argument = recordFromJs(arguments.Get(index));
       const uint32_t kind = uint32FromJs(argument.Get("kind"));
@@ -183,20 +183,20 @@ class RecipeCopy {
       arguments_.push_back({static_cast<core::HostArgumentKind>(kind), text(argument, "text"),
                             uint32FromJs(argument.Get("number"))});
     }
-    data = {text(recipe, "convention"),
-            text(recipe, "entry"),
-            text(recipe, "shutdown"),
-            uint32FromJs(recipe.Get("flags")),
+    data = {text(loadSpec, "convention"),
+            text(loadSpec, "entry"),
+            text(loadSpec, "shutdown"),
+            uint32FromJs(loadSpec.Get("flags")),
             preload_.data(),
             static_cast<guint>(preload_.size()),
-            text(recipe, "hostLibrary"),
-            text(recipe, "hostFunction"),
+            text(loadSpec, "hostLibrary"),
+            text(loadSpec, "hostFunction"),
             arguments_.data(),
             static_cast<guint>(arguments_.size())};
-    if (*data.hostFunction != '\0') nameFromJs(recipe.Get("hostLibrary"));
+    if (*data.hostFunction != '\0') nameFromJs(loadSpec.Get("hostLibrary"));
   }
 
-  core::RecipeData data{};
+  core::LoadSpecData data{};
 
  private:
   const char* keep(const std::string& text) {
@@ -211,19 +211,19 @@ class RecipeCopy {
   std::vector<core::HostArgumentData> arguments_;
 };
 
-// From (path, recipe | null, flags) to { opening, convention, entry, typeModule, hostObject }.
-Napi::Value enter(const Call& call, const std::optional<std::string>& replaces,
-                  const Napi::Value& settle) {
+// From (path, load spec | null, flags) to { opening, convention, entry, typeModule, hostObject }.
+Napi::Value usePlugin(const Call& call, const std::optional<std::string>& replaces,
+                      const Napi::Value& settle) {
   const std::string path = nameFromJs(call[0]);
-  const auto recipe =
-      call[1].IsNull() ? nullptr : std::make_shared<RecipeCopy>(recordFromJs(call[1]));
+  const auto loadSpec =
+      call[1].IsNull() ? nullptr : std::make_shared<LoadSpecCopy>(recordFromJs(call[1]));
   const guint flags = uint32FromJs(call[2]);
-  return runOrStart(call, settle, [path, replaces, recipe, flags]() -> Outcome {
+  return runOrStart(call, settle, [path, replaces, loadSpec, flags]() -> Outcome {
     const auto opening = std::make_shared<Opening>();
     core::PluginInfo info{};
     opening->plugin =
-        callLoader(&LoaderApi::enterPlugin, path.c_str(), replaces ? replaces->c_str() : nullptr,
-                   recipe ? &recipe->data : nullptr, flags, &info);
+        callLoader(&LoaderApi::usePlugin, path.c_str(), replaces ? replaces->c_str() : nullptr,
+                   loadSpec ? &loadSpec->data : nullptr, flags, &info);
     opening->library = info.library;
     return [opening, info](Realm& realm) {
       Napi::Object result = Napi::Object::New(realm.env);
@@ -238,12 +238,12 @@ Napi::Value enter(const Call& call, const std::optional<std::string>& replaces,
   });
 }
 
-// load(path, recipe | null, flags, settle?)
-Napi::Value load(const Call& call) { return enter(call, std::nullopt, call[3]); }
+// load(path, load spec | null, flags, settle?)
+Napi::Value load(const Call& call) { return usePlugin(call, std::nullopt, call[3]); }
 
-// reload(path, recipe, flags, runningPath)
+// reload(path, load spec, flags, runningPath)
 Napi::Value reload(const Call& call) {
-  return enter(call, nameFromJs(call[3]), call.env.Undefined());
+  return usePlugin(call, nameFromJs(call[3]), call.env.Undefined());
 }
 
 // unload(opening): the reason why the plugin is still mapped, or ''
@@ -251,7 +251,7 @@ Napi::Value unload(const Call& call) {
   const auto opening = resourceFromJs<Opening>(call[0]);
   if (opening->plugin == nullptr) throw core::invalidValue("Expected a plugin, got a module.");
   const bool hasUse = std::exchange(opening->library, nullptr) != nullptr;
-  const core::OwnedString reason(hasUse ? loader().leavePlugin(opening->plugin, TRUE)
+  const core::OwnedString reason(hasUse ? loader().unusePlugin(opening->plugin, TRUE)
                                         : loader().whyStillMapped(opening->plugin));
   return stringToJs(call.env, reason.get());
 }

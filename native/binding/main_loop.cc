@@ -1,5 +1,5 @@
 #include "binding/section.h"
-#include "core/context_driver.h"
+#include "core/loop/context_driver.h"
 
 namespace binding {
 namespace {

@@ -6,8 +6,8 @@
 #include "binding/registers.h"
 #include "binding/type_table.h"
 #include "binding/wire.h"
-#include "core/object_exchange.h"
-#include "core/type_class.h"
+#include "core/object/object_exchange.h"
+#include "core/object/type_class.h"
 
 namespace binding {
 namespace {
@@ -56,7 +56,7 @@ Napi::Value wrapNewObject(const Call& call, GType type, GObject* made) {
 }
 
 // Room for the values of one construction.
-template <class Lowereds, class Names, class Values>
+template <class MarshalledList, class Names, class Values>
 struct Construction {
   // `pairAt(i)` gives the property's index and the wire value.
   template <class PairAt>
@@ -69,14 +69,14 @@ struct Construction {
       if (property.instanceType != type || std::count(&names[0], &names[i], names[i]) > 0) {
         throw core::invalidValue(property.subject() + " is given twice. Keep one spelling.");
       }
-      lowered[i] = fromWire(call.realm, property.type, wire);
-      property.accept(lowered[i].datum, g_value_init(values[i].get(), property.type.gtype));
+      marshalled[i] = fromWire(call.realm, property.type, wire);
+      property.accept(marshalled[i].argument, g_value_init(values[i].get(), property.type.gtype));
     }
     return wrapNewObject(call, type,
                          g_object_new_with_properties(type, count, names.data(), values[0].get()));
   }
 
-  Lowereds lowered;
+  MarshalledList marshalled;
   Names names;
   Values values;
 };
@@ -85,7 +85,8 @@ struct Construction {
 // createWithMany(type, wrapper, [property, wire, ...]).
 template <size_t Count>
 Napi::Value createWithFew(const Call& call) {
-  Construction<std::array<Lowered, 1>, std::array<const char*, 1>, std::array<core::OwnedValue, 1>>
+  Construction<std::array<Marshalled, 1>, std::array<const char*, 1>,
+               std::array<core::OwnedValue, 1>>
       room{};
   return room.run(call, Count, [&](size_t) { return std::pair(call[2], call[3]); });
 }
@@ -93,8 +94,9 @@ Napi::Value createWithFew(const Call& call) {
 Napi::Value createWithMany(const Call& call) {
   const Napi::Array pairs = arrayFromJs(call[2]);
   const size_t count = pairs.Length() / 2;
-  Construction<std::vector<Lowered>, std::vector<const char*>, std::vector<core::OwnedValue>> room;
-  room.lowered.resize(count);
+  Construction<std::vector<Marshalled>, std::vector<const char*>, std::vector<core::OwnedValue>>
+      room;
+  room.marshalled.resize(count);
   room.names.resize(count);
   room.values.resize(count + 1);
   return room.run(call, count,

@@ -1,7 +1,7 @@
 // Describing properties.
 #include "binding/type_table.h"
 #include "binding/wire.h"
-#include "core/type_class.h"
+#include "core/object/type_class.h"
 
 namespace binding {
 namespace {
@@ -44,8 +44,8 @@ void addRange(Realm& realm, GParamSpec* spec, const Napi::Object& description) {
 }
 
 Napi::Value describe(const Call& call) {
-  const Lowered param = fromWire(call.realm, core::ValueType::of(G_TYPE_PARAM), call[0]);
-  auto* spec = param.datum.as<GParamSpec>();
+  const Marshalled param = fromWire(call.realm, core::ValueType::of(G_TYPE_PARAM), call[0]);
+  auto* spec = param.argument.as<GParamSpec>();
   if (spec == nullptr) return call.env.Null();
   Napi::Object description = Napi::Object::New(call.env);
   description["name"] = spec->name;
@@ -60,13 +60,13 @@ Napi::Value describe(const Call& call) {
 
 // Apart from describe(), since it may have to load the class of the value's type.
 Napi::Value defaultValue(const Call& call) {
-  const Lowered param = fromWire(call.realm, core::ValueType::of(G_TYPE_PARAM), call[0]);
-  auto* spec = param.datum.as<GParamSpec>();
+  const Marshalled param = fromWire(call.realm, core::ValueType::of(G_TYPE_PARAM), call[0]);
+  auto* spec = param.argument.as<GParamSpec>();
   if (spec == nullptr) return call.env.Null();
   const core::ValueType type = core::ValueType::of(spec->value_type);
   if (type.kind == core::Kind::Object) return call.env.Null();
   core::prepareValueType(type.gtype);
-  return toWire(call.realm, core::Datum::peek(type, g_param_spec_get_default_value(spec)));
+  return toWire(call.realm, core::Argument::peek(type, g_param_spec_get_default_value(spec)));
 }
 
 const Section section("param", [](Exports& exports) {

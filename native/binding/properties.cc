@@ -6,7 +6,7 @@
 
 #include "binding/type_table.h"
 #include "binding/wire.h"
-#include "core/type_class.h"
+#include "core/object/type_class.h"
 
 namespace binding {
 namespace {
@@ -37,9 +37,9 @@ bool hasOnlyRangeOrMembers(GParamSpec* spec) {
 }  // namespace
 
 // GLib would clamp a bad value, or warn and go on.
-void Property::accept(core::Datum& datum, GValue* value) const {
+void Property::accept(core::Argument& argument, GValue* value) const {
   if ((spec->flags & G_PARAM_WRITABLE) == 0) refuseAccess(*this, " is read-only.");
-  datum.moveInto(value);
+  argument.moveInto(value);
   if (validate != nullptr) validateValue(*this, value);
 }
 
@@ -84,11 +84,11 @@ struct Target {
     }
   }
 
-  void write(core::Datum& datum, GValue* value) const {
+  void write(core::Argument& argument, GValue* value) const {
     if ((property.spec->flags & G_PARAM_CONSTRUCT_ONLY) != 0) {
       refuseAccess(property, " can be set only at construction. Pass it to create().");
     }
-    property.accept(datum, value);
+    property.accept(argument, value);
     g_object_set_property(pin.object(), property.spec->name, value);
   }
 
@@ -107,15 +107,15 @@ Napi::Value get(const Call& call) {
   const Target target(call.realm);
   core::OwnedValue value(target.property.type.gtype);
   target.read(value.get());
-  return toWire(call.realm, core::Datum::peek(target.property.type, value.get()));
+  return toWire(call.realm, core::Argument::peek(target.property.type, value.get()));
 }
 
 // set(wire)
 Napi::Value set(const Call& call) {
   const Target target(call.realm);
-  Lowered lowered = fromWire(call.realm, target.property.type, call[0]);
+  Marshalled marshalled = fromWire(call.realm, target.property.type, call[0]);
   core::OwnedValue value(target.property.type.gtype);
-  target.write(lowered.datum, value.get());
+  target.write(marshalled.argument, value.get());
   return {};
 }
 
@@ -135,8 +135,8 @@ Napi::Value set(const Call& call) {
   const Target target(call.realm);
   GValue value = target.numberValue();
   const core::ValueType type = target.property.type;
-  core::Datum datum(type, target.registers.read(2, type.kind), core::Transfer::None);
-  target.write(datum, &value);
+  core::Argument argument(type, target.registers.read(2, type.kind), core::Transfer::None);
+  target.write(argument, &value);
   return {};
 }
 

@@ -8,7 +8,7 @@
 
 #include "binding/registers.h"
 #include "binding/wrappers.h"
-#include "core/datum.h"
+#include "core/value/argument.h"
 
 namespace binding {
 
@@ -24,8 +24,8 @@ struct Property {
 
   std::string subject() const { return std::string(g_type_name(instanceType)) + "." + spec->name; }
 
-  // Moves `datum` into `value`, or throws if the property cannot take it as it is.
-  void accept(core::Datum& datum, GValue* value) const;
+  // Moves `argument` into `value`, or throws if the property cannot take it as it is.
+  void accept(core::Argument& argument, GValue* value) const;
 };
 
 class Properties {

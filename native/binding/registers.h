@@ -9,7 +9,7 @@
 #include <cmath>
 
 #include "binding/section.h"
-#include "core/datum.h"
+#include "core/value/argument.h"
 
 namespace binding {
 

@@ -1,7 +1,7 @@
 #include "binding/resource.h"
 
 #include "binding/frame.h"
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace binding {
 namespace {

@@ -1,6 +1,6 @@
 #include "binding/section.h"
 
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace binding {
 namespace {

@@ -3,8 +3,8 @@
 
 #include "binding/callee.h"
 #include "binding/type_table.h"
-#include "core/observers.h"
-#include "core/type_class.h"
+#include "core/object/observers.h"
+#include "core/object/type_class.h"
 
 namespace binding {
 namespace {
@@ -93,12 +93,13 @@ Napi::Value describe(const Call& call) {
 }
 
 void marshal(GClosure* closure, GValue* result, guint, const GValue* values, gpointer, gpointer) {
-  const Callee::Argument argument = [](const void* source, const CalleeType& type, size_t index) {
-    return core::Datum::peek(type.parameters[index], static_cast<const GValue*>(source) + index);
+  const Callee::ArgumentReader readArgument = [](const void* source, const CalleeType& type,
+                                                 size_t index) {
+    return core::Argument::peek(type.parameters[index], static_cast<const GValue*>(source) + index);
   };
   auto* instance = static_cast<GObject*>(values[0].data[0].v_pointer);
-  auto answer = static_cast<Callee*>(closure->data)->call(argument, values + 1, instance);
-  if (answer && result != nullptr) answer->datum.moveInto(result);
+  auto answer = static_cast<Callee*>(closure->data)->call(readArgument, values + 1, instance);
+  if (answer && result != nullptr) answer->argument.moveInto(result);
 }
 
 // Emitting such a signal from its own handler starts the outer emission again, so what would
@@ -168,7 +169,7 @@ Napi::Value emit(const Call& call) {
   const GQuark detail = detailFromJs(signal, call[2]);
   const size_t count = checkIndex(signal.parameters.size(), Room + 1);
 
-  std::array<Lowered, Room> args;
+  std::array<Marshalled, Room> args;
   std::array<core::OwnedValue, Room> owners;
   // A view for GLib. The pin holds the instance, and `owners` the rest.
   std::array<GValue, Room + 1> values;
@@ -178,7 +179,7 @@ Napi::Value emit(const Call& call) {
     const core::ValueType type = signal.parameters[i];
     core::prepareValueType(type.gtype);
     args[i] = fromWire(call.realm, type, call[3 + i]);
-    args[i].datum.moveInto(g_value_init(owners[i].get(), type.gtype));
+    args[i].argument.moveInto(g_value_init(owners[i].get(), type.gtype));
     values[i + 1] = *owners[i].get();
   }
 
@@ -189,7 +190,7 @@ Napi::Value emit(const Call& call) {
   core::prepareValueType(signal.result.gtype);
   core::OwnedValue result(signal.result.gtype);
   g_signal_emitv(values.data(), signal.id, detail, result.get());
-  return toWire(call.realm, core::Datum::peek(signal.result, result.get()));
+  return toWire(call.realm, core::Argument::peek(signal.result, result.get()));
 }
 
 const Section section("signal", [](Exports& exports) {

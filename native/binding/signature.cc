@@ -1,7 +1,7 @@
 #include "binding/signature.h"
 
 #include "binding/type_table.h"
-#include "core/call_interface.h"
+#include "core/value/call_interface.h"
 
 namespace binding {
 namespace {

@@ -1,8 +1,9 @@
-// What it takes to give a C type a JavaScript form. The TypeScript side is lib/value/native.ts.
+// What it takes to give a C type a JavaScript form. The TypeScript side is
+// lib/gobject/value/native.ts.
 #include "binding/section.h"
 #include "binding/type_table.h"
 #include "binding/wire.h"
-#include "core/type_class.h"
+#include "core/object/type_class.h"
 #include "platform/memory.h"
 
 namespace binding {
@@ -57,7 +58,7 @@ Napi::Value blank(const Call& call) {
   }
   core::prepareValueType(type.gtype);
   core::OwnedValue value(type.gtype);
-  return toWire(call.realm, core::Datum::peek(type, value.get()));
+  return toWire(call.realm, core::Argument::peek(type, value.get()));
 }
 
 const Section section("struct", [](Exports& exports) {

@@ -4,9 +4,9 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/wire.h"
-#include "core/shared_record.h"
-#include "core/type_class.h"
-#include "core/type_use.h"
+#include "core/base/shared_record.h"
+#include "core/object/type_class.h"
+#include "core/object/type_use.h"
 
 namespace binding {
 
@@ -186,7 +186,7 @@ std::string dataKey(const Call& call) { return "gobject-host/data/" + stringFrom
 Napi::Value getData(const Call& call) {
   const GType type = typeArgument(call);
   const GQuark key = g_quark_try_string(dataKey(call).c_str());
-  core::Datum bytes;
+  core::Argument bytes;
   if (key != 0) {
     const core::MutexLock lock(core::sharedRecord<TypeData>().lock);
     bytes = {core::ValueType::of(G_TYPE_BYTES), core::pointerCell(g_type_get_qdata(type, key)),
@@ -199,10 +199,10 @@ Napi::Value getData(const Call& call) {
 Napi::Value setData(const Call& call) {
   const GType type = typeArgument(call);
   const GQuark key = g_quark_from_string(dataKey(call).c_str());
-  Lowered bytes = fromWire(call.realm, core::ValueType::of(G_TYPE_BYTES), call[2]);
+  Marshalled bytes = fromWire(call.realm, core::ValueType::of(G_TYPE_BYTES), call[2]);
   const core::MutexLock lock(core::sharedRecord<TypeData>().lock);
   const OwnedBytes previous(static_cast<GBytes*>(g_type_get_qdata(type, key)));
-  g_type_set_qdata(type, key, bytes.datum.release().pointer);
+  g_type_set_qdata(type, key, bytes.argument.release().pointer);
   return {};
 }
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "binding/realm.h"
-#include "core/value_type.h"
+#include "core/value/value_type.h"
 
 namespace binding {
 

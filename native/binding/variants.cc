@@ -1,4 +1,5 @@
-// Building and reading GVariants. lib/value/variant.ts checks the values against the type first.
+// Building and reading GVariants. lib/gobject/value/variant.ts checks the values against the type
+// first.
 //
 // The wire form of a container is the array of its children's; that of `ay` is a Uint8Array. A `v`
 // goes in as a resource and comes out as [type string, wire].
@@ -52,7 +53,7 @@ Napi::Value variantToJs(Realm& realm, OwnedVariant variant) {
 OwnedVariant variantFromJs(Realm& realm, const Napi::Value& wire) {
   if (wire.IsNull()) throw core::invalidValue("Expected a GVariant, got null.");
   return OwnedVariant(
-      static_cast<GVariant*>(fromWire(realm, kVariant, wire).datum.release().pointer));
+      static_cast<GVariant*>(fromWire(realm, kVariant, wire).argument.release().pointer));
 }
 
 // `budget` is for a variant that holds another twice, which holds another twice, and so on.
@@ -113,7 +114,7 @@ OwnedVariant packContainer(Realm& realm, const GVariantType* type, const Napi::V
 
 OwnedVariant pack(Realm& realm, const GVariantType* type, const Napi::Value& wire) {
   const auto integer = [&](GType gtype) {
-    return fromWire(realm, core::ValueType::of(gtype), wire).datum.cell().integer;
+    return fromWire(realm, core::ValueType::of(gtype), wire).argument.cell().integer;
   };
   switch (const char code = *g_variant_type_peek_string(type)) {
     case 'b':

@@ -4,13 +4,13 @@
 
 #include "binding/resource.h"
 #include "binding/type_table.h"
-#include "core/type_class.h"
+#include "core/object/type_class.h"
 
 namespace binding {
 namespace {
 
+using core::Argument;
 using core::Cell;
-using core::Datum;
 using core::Kind;
 using core::Transfer;
 using core::ValueType;
@@ -92,23 +92,23 @@ Cell scalarFromWire(Realm& realm, Kind kind, const Napi::Value& wire) {
   return cell;
 }
 
-Lowered lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth);
+Marshalled lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth);
 
-void lowerValue(Realm& realm, const Napi::Value& wire, Lowered& result, int depth) {
+void gvalueFromWire(Realm& realm, const Napi::Value& wire, Marshalled& result, int depth) {
   checkDepth(depth);
   const Napi::Array parts = arrayFromJs(wire);
   auto* value = g_new0(GValue, 1);
-  result.datum = {ValueType::of(G_TYPE_VALUE), core::pointerCell(value), Transfer::Full};
+  result.argument = {ValueType::of(G_TYPE_VALUE), core::pointerCell(value), Transfer::Full};
   if (parts.Length() == 0) return;
   const ValueType type = realm.state<TypeTable>().at(parts[0U]).type;
   core::prepareValueType(type.gtype);
-  Lowered inner = lower(realm, type, parts[1U], depth + 1);
-  inner.datum.moveInto(g_value_init(value, type.gtype));
+  Marshalled inner = lower(realm, type, parts[1U], depth + 1);
+  inner.argument.moveInto(g_value_init(value, type.gtype));
   result.pin = std::move(inner.pin);
 }
 
-gpointer borrowHandle(ValueType type, const Napi::Value& wire, Lowered& result) {
-  const auto held = resourceFromJs<Datum>(wire);
+gpointer borrowHandle(ValueType type, const Napi::Value& wire, Marshalled& result) {
+  const auto held = resourceFromJs<Argument>(wire);
   const GType actual = held->type().kind == Kind::Param ? G_PARAM_SPEC_TYPE(held->as<GParamSpec>())
                                                         : held->type().gtype;
   if (!g_type_is_a(actual, type.gtype)) {
@@ -128,16 +128,16 @@ gpointer borrowParam(Realm& realm, GType type, const Napi::Value& index) {
   return spec;
 }
 
-Lowered lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth) {
-  Lowered result;
+Marshalled lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth) {
+  Marshalled result;
   const auto borrow = [&](gpointer pointer) {
-    result.datum = {type, core::pointerCell(pointer), Transfer::None};
+    result.argument = {type, core::pointerCell(pointer), Transfer::None};
   };
   const auto take = [&](gpointer pointer) {
-    result.datum = {type, core::pointerCell(pointer), Transfer::Full};
+    result.argument = {type, core::pointerCell(pointer), Transfer::Full};
   };
   if (type.kind < Kind::Pointer) {
-    result.datum = {type, scalarFromWire(realm, type.kind, wire), Transfer::None};
+    result.argument = {type, scalarFromWire(realm, type.kind, wire), Transfer::None};
     return result;
   }
   if (wire.IsNull()) {
@@ -165,7 +165,7 @@ Lowered lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth) 
       take(copyError(wire));
       break;
     case Kind::Value:
-      lowerValue(realm, wire, result, depth);
+      gvalueFromWire(realm, wire, result, depth);
       break;
     case Kind::Object:
       result.pin = realm.state<Wrappers>().pin(wire, type.gtype);
@@ -191,20 +191,20 @@ Napi::Value stringsToJs(Napi::Env env, gchar** strings) {
   return list;
 }
 
-Napi::Value raise(Realm& realm, Datum& datum, int depth);
+Napi::Value raise(Realm& realm, Argument& argument, int depth);
 
 Napi::Value raiseValue(Realm& realm, const GValue* value, int depth) {
   checkDepth(depth);
   if (G_VALUE_TYPE(value) == G_TYPE_INVALID) return listToJs(realm.env, {});
-  Datum inner = Datum::peek(ValueType::of(G_VALUE_TYPE(value)), value);
+  Argument inner = Argument::peek(ValueType::of(G_VALUE_TYPE(value)), value);
   return listToJs(realm.env,
                   {typeToJs(realm, G_VALUE_TYPE(value)), raise(realm, inner, depth + 1)});
 }
 
-Napi::Value raise(Realm& realm, Datum& datum, int depth) {
+Napi::Value raise(Realm& realm, Argument& argument, int depth) {
   const Napi::Env env = realm.env;
-  const Kind kind = datum.type().kind;
-  const Cell cell = datum.cell();
+  const Kind kind = argument.type().kind;
+  const Cell cell = argument.cell();
   if (kind >= Kind::Pointer && cell.pointer == nullptr) return env.Null();
   switch (kind) {
     case Kind::Void:
@@ -224,38 +224,38 @@ Napi::Value raise(Realm& realm, Datum& datum, int depth) {
     case Kind::Pointer:
       return addressToJs(env, cell.pointer);
     case Kind::String:
-      return Napi::String::New(env, datum.as<gchar>());
+      return Napi::String::New(env, argument.as<gchar>());
     case Kind::Strv:
-      return stringsToJs(env, datum.as<gchar*>());
+      return stringsToJs(env, argument.as<gchar*>());
     case Kind::Object: {
-      core::OwnedObject object(static_cast<GObject*>(datum.release().pointer));
+      core::OwnedObject object(static_cast<GObject*>(argument.release().pointer));
       if (G_IS_OBJECT(object.get())) return realm.state<Wrappers>().wrap(std::move(object));
       static_cast<void>(object.release());
       return env.Null();
     }
     case Kind::Bytes:
-      return bytesToJs(env, g_bytes_get_data(datum.as<GBytes>(), nullptr),
-                       g_bytes_get_size(datum.as<GBytes>()));
+      return bytesToJs(env, g_bytes_get_data(argument.as<GBytes>(), nullptr),
+                       g_bytes_get_size(argument.as<GBytes>()));
     case Kind::ByteArray:
-      return bytesToJs(env, datum.as<GByteArray>()->data, datum.as<GByteArray>()->len);
+      return bytesToJs(env, argument.as<GByteArray>()->data, argument.as<GByteArray>()->len);
     case Kind::Error: {
-      const GError* error = datum.as<GError>();
+      const GError* error = argument.as<GError>();
       return listToJs(env, {stringToJs(env, g_quark_to_string(error->domain)),
                             Napi::Number::New(env, error->code), stringToJs(env, error->message)});
     }
     case Kind::Value:
-      return raiseValue(realm, datum.as<GValue>(), depth);
+      return raiseValue(realm, argument.as<GValue>(), depth);
     case Kind::Param:
-      if (datum.as<GParamSpec>()->owner_type != G_TYPE_INVALID) {
-        return Napi::Number::New(env, realm.state<ParamTable>().indexOf(datum.as<GParamSpec>()));
+      if (argument.as<GParamSpec>()->owner_type != G_TYPE_INVALID) {
+        return Napi::Number::New(env, realm.state<ParamTable>().indexOf(argument.as<GParamSpec>()));
       }
       [[fallthrough]];
     case Kind::Variant:
     case Kind::Boxed:
     case Kind::Foreign:
-      if (datum.type().gtype == G_TYPE_BOXED) throw core::invalidValue("GBoxed is abstract.");
-      datum.own();
-      return resourceToJs(env, std::make_shared<Datum>(std::move(datum)));
+      if (argument.type().gtype == G_TYPE_BOXED) throw core::invalidValue("GBoxed is abstract.");
+      argument.own();
+      return resourceToJs(env, std::make_shared<Argument>(std::move(argument)));
     default: {
       napi_value number = nullptr;
       const auto narrow = static_cast<int32_t>(cell.integer);
@@ -268,11 +268,11 @@ Napi::Value raise(Realm& realm, Datum& datum, int depth) {
 
 }  // namespace
 
-Lowered fromWire(Realm& realm, ValueType type, const Napi::Value& wire) {
+Marshalled fromWire(Realm& realm, ValueType type, const Napi::Value& wire) {
   return lower(realm, type, wire, 1);
 }
 
-Napi::Value toWire(Realm& realm, Datum datum) { return raise(realm, datum, 1); }
+Napi::Value toWire(Realm& realm, Argument argument) { return raise(realm, argument, 1); }
 
 BorrowedPointer borrowedPointerFromJs(Realm& realm, const Napi::Value& wire) {
   const auto address = [](const Napi::Value& value) { return Cell{bigIntFromJs(value)}.pointer; };
@@ -286,7 +286,7 @@ BorrowedPointer borrowedPointerFromJs(Realm& realm, const Napi::Value& wire) {
     const std::shared_ptr<GObject> object = objectFromJs(realm, wire, G_TYPE_OBJECT);
     return {object.get(), object};
   }
-  const auto held = resourceFromJs<Datum>(wire);
+  const auto held = resourceFromJs<Argument>(wire);
   return {held->cell().pointer, held};
 }
 

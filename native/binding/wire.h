@@ -1,5 +1,5 @@
-// Values cross the border in a plain "wire" form, which lib/value/codec.ts checks and dresses up.
-// This side checks only as much as it takes not to crash.
+// Values cross the border in a plain "wire" form, which lib/gobject/value/codec.ts checks and
+// dresses up. This side checks only as much as it takes not to crash.
 //
 //   boolean, numbers, enum, flags   boolean, number, or bigint for 64 bits
 //   string, strv, bytes             string, array of strings, Uint8Array
@@ -9,7 +9,7 @@
 //   error                           [domain, code, message]
 //   value                           [type, wire], or [] if unset
 //   param                           index in the ParamTable, or a resource if it has no owner
-//   variant, boxed, foreign         a resource that holds a core::Datum
+//   variant, boxed, foreign         a resource that holds a core::Argument
 //
 // NULL is null throughout.
 #pragma once
@@ -21,26 +21,26 @@
 #include <vector>
 
 #include "binding/wrappers.h"
-#include "core/datum.h"
+#include "core/value/argument.h"
 
 namespace binding {
 
 // A C value from JavaScript. An object or handle is borrowed from what is kept here.
-struct Lowered {
+struct Marshalled {
   Pin pin;
   std::shared_ptr<const void> keepAlive;
-  core::Datum datum;
+  core::Argument argument;
 
   // Afterwards any thread may use and destroy this.
   void detach() {
-    if (!keepAlive) datum.own();
+    if (!keepAlive) argument.own();
     pin = {};
   }
 };
 
-Lowered fromWire(Realm& realm, core::ValueType type, const Napi::Value& wire);
-// Copies what the datum borrows, and takes what it owns.
-Napi::Value toWire(Realm& realm, core::Datum datum);
+Marshalled fromWire(Realm& realm, core::ValueType type, const Napi::Value& wire);
+// Copies what the argument borrows, and takes what it owns.
+Napi::Value toWire(Realm& realm, core::Argument argument);
 
 struct BorrowedPointer {
   void* address = nullptr;

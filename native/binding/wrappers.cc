@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "binding/type_table.h"
-#include "core/datum.h"
-#include "core/observers.h"
+#include "core/object/observers.h"
+#include "core/value/argument.h"
 
 namespace binding {
 namespace {
 
-constexpr uint32_t kNoticesBeforeDamping = 2048;
+constexpr uint32_t kTogglesBeforeDamping = 2048;
 
 void sever(GObject* object, const Connection& connection) {
   connection.handler->revoke();
@@ -101,16 +101,16 @@ void Wrappers::settle(Slot& slot) {
   if (slot.wrapper == nullptr) {
     vacate(slot);
   } else if (slot.retention) {
-    if (G_UNLIKELY(slot.retention->notices >= kNoticesBeforeDamping)) damp(slot);
+    if (G_UNLIKELY(slot.retention->toggles >= kTogglesBeforeDamping)) damp(slot);
     matchStrength(slot);
   } else {
     retain(slot);
   }
 }
 
-// Each emission references its object, and the two toggle notices for that cost a quarter of it.
-// One more reference stops them. It goes with the wrapper, or at the event loop's next turn, before
-// which no finalizer could have run.
+// Each emission references its object, and the two toggle notifications for that cost a quarter of
+// it. One more reference stops them. It goes with the wrapper, or at the event loop's next turn,
+// before which no finalizer could have run.
 void Wrappers::damp(Slot& slot) const {
   if (!slot.retention->damper) {
     slot.retention->damper = core::refObject(slot.object);
@@ -119,7 +119,7 @@ void Wrappers::damp(Slot& slot) const {
       if (slot.retention) slot.retention->damper.reset();
     });
   }
-  slot.retention->notices = 0;
+  slot.retention->toggles = 0;
 }
 
 Napi::Value Wrappers::wrap(core::OwnedObject object) {
@@ -152,7 +152,7 @@ void Wrappers::onToggle(void* data) {
   Slot& slot = *static_cast<Slot*>(data);
   core::Mailbox& mailbox = *slot.table->realm_.environment.mailbox;
   if (mailbox.isOwnThread()) {
-    slot.retention->notices++;
+    slot.retention->toggles++;
     return slot.table->matchStrength(slot);
   }
   if (slot.retention->recheckPosted.exchange(true)) return;
@@ -226,9 +226,9 @@ void Wrappers::vacate(Slot& slot) {
 }
 
 Napi::Value objectToJs(Realm& realm, gpointer object) {
-  core::Datum datum({G_TYPE_OBJECT, core::Kind::Object}, core::pointerCell(object),
-                    core::Transfer::None);
-  core::OwnedObject reference(static_cast<GObject*>(datum.release().pointer));
+  core::Argument argument({G_TYPE_OBJECT, core::Kind::Object}, core::pointerCell(object),
+                          core::Transfer::None);
+  core::OwnedObject reference(static_cast<GObject*>(argument.release().pointer));
   return reference ? realm.state<Wrappers>().wrap(std::move(reference)) : realm.env.Null();
 }
 

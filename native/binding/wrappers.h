@@ -13,7 +13,7 @@
 
 #include "binding/js_function.h"
 #include "binding/section.h"
-#include "core/toggle_reference.h"
+#include "core/object/toggle_reference.h"
 
 namespace binding {
 
@@ -31,7 +31,7 @@ struct Retention {
   std::vector<Connection> connections;
   std::atomic<bool> recheckPosted{false};
   bool strong = false;
-  uint32_t notices = 0;
+  uint32_t toggles = 0;
   core::OwnedObject damper;  // see Wrappers::damp
 };
 
@@ -47,7 +47,7 @@ struct Slot {
 };
 
 // Keeps an object alive during a native call, even if a handler releases it. It is cheaper than a
-// reference, which is atomic and sends toggle notices.
+// reference, which is atomic and sends toggle notifications.
 class Pin {
  public:
   Pin() = default;
@@ -111,7 +111,7 @@ class Wrappers {
   void settle(Slot& slot);
   void vacate(Slot& slot);
 
-  // Slots never move, since finalizers and toggle notices point at them.
+  // Slots never move, since finalizers and toggle notifications point at them.
   static constexpr size_t kPageSize = 1024;
   Slot& slotAt(size_t index) { return pages_[index / kPageSize][index % kPageSize]; }
   Slot& vacantSlot();

@@ -4,9 +4,9 @@
 #include "binding/define/method.h"
 #include "binding/resource.h"
 #include "binding/type_table.h"
+#include "core/base/symbol.h"
 #include "core/define/registry.h"
 #include "core/define/rules.h"
-#include "core/symbol.h"
 
 namespace binding {
 namespace {
@@ -116,15 +116,15 @@ class Reader {
     property.flags = static_cast<GParamFlags>(uint32FromJs(fields["flags"]));
     property.getter = route(fields["getter"]);
     property.setter = route(fields["setter"]);
-    const auto datum = [&](const char* key) {
-      if (property.type == define::kOwnType || fields.Get(key).IsNull()) return core::Datum();
-      Lowered lowered = fromWire(realm_, core::ValueType::of(property.type), fields.Get(key));
-      lowered.datum.own();
-      return std::move(lowered.datum);
+    const auto argument = [&](const char* key) {
+      if (property.type == define::kOwnType || fields.Get(key).IsNull()) return core::Argument();
+      Marshalled marshalled = fromWire(realm_, core::ValueType::of(property.type), fields.Get(key));
+      marshalled.argument.own();
+      return std::move(marshalled.argument);
     };
-    property.minimum = datum("minimum").cell();
-    property.maximum = datum("maximum").cell();
-    property.defaultValue = datum("default");
+    property.minimum = argument("minimum").cell();
+    property.maximum = argument("maximum").cell();
+    property.defaultValue = argument("default");
     return property;
   }
 

@@ -15,7 +15,7 @@ using core::Kind;
 // What an object's methods have returned without giving it away, by method, output and thread.
 struct Loans {
   std::mutex mutex;
-  std::map<std::tuple<const void*, size_t, std::thread::id>, Lowered> latest;
+  std::map<std::tuple<const void*, size_t, std::thread::id>, Marshalled> latest;
 
   static Loans& of(GObject* object) {
     static const GQuark key = g_quark_from_string(
@@ -98,16 +98,16 @@ void Method::run(Exchange& exchange) const noexcept {
   enterJs(realm, [&] {
     std::array<napi_value, kMaxParameters> args;
     size_t count = 0;
-    for (core::Datum& input : exchange.inputs) args[count++] = toWire(realm, std::move(input));
+    for (core::Argument& input : exchange.inputs) args[count++] = toWire(realm, std::move(input));
     const Napi::Value returned(realm.env, function_.call(count, args.data()));
     if (returned.IsEmpty() || returned.IsUndefined()) return;
 
     const Napi::Array wires = arrayFromJs(returned);
     if (!wires.Get(0U).IsNull()) {
-      exchange.error = fromWire(realm, core::ValueType::of(G_TYPE_ERROR), wires.Get(0U)).datum;
+      exchange.error = fromWire(realm, core::ValueType::of(G_TYPE_ERROR), wires.Get(0U)).argument;
       return;
     }
-    std::vector<Lowered> outputs;
+    std::vector<Marshalled> outputs;
     const auto take = [&](const Parameter& parameter) {
       outputs.push_back(fromWire(realm, parameter.type, wires.Get(outputs.size() + 1)));
       outputs.back().detach();
@@ -121,33 +121,33 @@ void Method::run(Exchange& exchange) const noexcept {
 }
 
 std::shared_ptr<Method::Exchange> Method::runFromAfar(Exchange exchange) const {
-  for (core::Datum& input : exchange.inputs) input.own();
+  for (core::Argument& input : exchange.inputs) input.own();
   auto shared = std::make_shared<Exchange>(std::move(exchange));
-  core::Mailbox::Letter letter = [this, shared] { run(*shared); };
+  core::Mailbox::Task task = [this, shared] { run(*shared); };
   if (waits_) {
-    return function_.mailbox().ask(std::move(letter), signature_->asCallee.subject) ? shared
-                                                                                    : nullptr;
+    return function_.mailbox().ask(std::move(task), signature_->asCallee.subject) ? shared
+                                                                                  : nullptr;
   }
-  function_.mailbox().notify(std::move(letter));
+  function_.mailbox().notify(std::move(task));
   return nullptr;
 }
 
 // C does not free a transfer-none value, so the instance keeps it until the same thread calls
 // again. An unchanged string keeps its address, as that of a C getter would.
 core::Cell Method::handOver(GObject* instance, size_t output, const Parameter& parameter,
-                            Lowered value) const {
+                            Marshalled value) const {
   if (parameter.transfer == core::Transfer::Full || !parameter.type.hasOwner()) {
-    return value.datum.release();
+    return value.argument.release();
   }
-  if (value.datum.cell().pointer == instance) return value.datum.cell();
+  if (value.argument.cell().pointer == instance) return value.argument.cell();
   Loans& loans = Loans::of(instance);
   const std::lock_guard lock(loans.mutex);
-  Lowered& latest = loans.latest[{this, output, std::this_thread::get_id()}];
+  Marshalled& latest = loans.latest[{this, output, std::this_thread::get_id()}];
   if (parameter.type.kind != Kind::String ||
-      g_strcmp0(latest.datum.as<char>(), value.datum.as<char>()) != 0) {
+      g_strcmp0(latest.argument.as<char>(), value.argument.as<char>()) != 0) {
     std::swap(latest, value);
   }
-  return latest.datum.cell();
+  return latest.argument.cell();
 }
 
 // Without outputs C gets zeros and, if it has asked for one, an error.
@@ -175,7 +175,7 @@ void Method::answer(Exchange* exchange, void* result, void** args) const {
       const core::Cell cell = cellOf(output, parameter);
       std::memcpy(target, &cell, widthOf(parameter.type.kind));
     } else if (hasOutputs) {
-      fillValue(static_cast<GValue*>(target), exchange->outputs[output].datum.as<GValue>());
+      fillValue(static_cast<GValue*>(target), exchange->outputs[output].argument.as<GValue>());
     }
   }
 

@@ -36,9 +36,9 @@ class Method : public core::define::Provider {
 
  private:
   struct Exchange {
-    std::vector<core::Datum> inputs;
-    std::vector<Lowered> outputs;  // the result and the outs, or nothing
-    core::Datum error;
+    std::vector<core::Argument> inputs;
+    std::vector<Marshalled> outputs;  // the result and the outs, or nothing
+    core::Argument error;
   };
 
   bool invoke(void* result, void** args) const;
@@ -48,7 +48,7 @@ class Method : public core::define::Provider {
   std::shared_ptr<Exchange> runFromAfar(Exchange exchange) const;
   void answer(Exchange* exchange, void* result, void** args) const;
   core::Cell handOver(GObject* instance, size_t output, const Parameter& parameter,
-                      Lowered value) const;
+                      Marshalled value) const;
 
   const std::shared_ptr<const Signature> signature_;
   const JsFunction function_;

@@ -55,7 +55,7 @@ inline void* addressFromJs(const Napi::Value& value) {
   return reinterpret_cast<void*>(address);
 }
 
-inline threading::Argument argumentFromJs(Realm& realm, const Napi::Value& wire) {
+inline threading::UserData userDataFromJs(Realm& realm, const Napi::Value& wire) {
   if (wire.IsNull()) return {};
   auto borrowed = borrowedPointerFromJs(realm, wire);
   return {borrowed.address, std::move(borrowed.keepAlive)};

@@ -8,7 +8,7 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/thread/conversions.h"
-#include "core/shared_record.h"
+#include "core/base/shared_record.h"
 #include "core/thread/cond.h"
 #include "core/thread/lock.h"
 #include "core/thread/once.h"
@@ -100,7 +100,7 @@ Napi::Value abandon(const Call& call) {
 // watch(primitive, shared, onChange)
 Napi::Value watch(const Call& call) {
   const auto primitive = primitiveFromJs(call[0]);
-  auto ring = [onChange = std::make_shared<JsFunction>(call.realm, call[2])] {
+  auto wake = [onChange = std::make_shared<JsFunction>(call.realm, call[2])] {
     // A wait for the thread's own lock keeps nothing alive, but word of the unlock must arrive.
     const bool holdsProcess = onChange->mailbox().isOwnThread();
     if (holdsProcess) onChange->realm().environment.hold();
@@ -111,7 +111,7 @@ Napi::Value watch(const Call& call) {
     });
   };
   return resourceToJs(call.env, std::make_shared<threading::Watch>(
-                                    primitive, modeFromJs(*primitive, call[1]), std::move(ring)));
+                                    primitive, modeFromJs(*primitive, call[1]), std::move(wake)));
 }
 
 Napi::Value arm(const Call& call) {
@@ -237,7 +237,7 @@ Napi::Value queueLength(const Call& call) {
 Napi::Value startThread(const Call& call) {
   return resourceToJs(call.env, threading::startThread(nameFromJs(call[0]), stringFromJs(call[1]),
                                                        *resourceFromJs<core::Symbol>(call[2]),
-                                                       argumentFromJs(call.realm, call[3]),
+                                                       userDataFromJs(call.realm, call[3]),
                                                        booleanFromJs(call[4])));
 }
 
@@ -260,7 +260,7 @@ Napi::Value openPool(const Call& call) {
   return resourceToJs(
       call.env,
       threading::openPool(nameFromJs(call[0]), *resourceFromJs<core::Symbol>(call[1]),
-                          argumentFromJs(call.realm, call[2]), threadCountFromJs(call[3])));
+                          userDataFromJs(call.realm, call[2]), threadCountFromJs(call[3])));
 }
 
 // runs(threadOrPool, symbol)
@@ -271,7 +271,7 @@ Napi::Value runs(const Call& call) {
 
 // pushTask(pool, data)
 Napi::Value pushTask(const Call& call) {
-  threading::pushTask(*primitiveFromJs(call[0]), argumentFromJs(call.realm, call[1]));
+  threading::pushTask(*primitiveFromJs(call[0]), userDataFromJs(call.realm, call[1]));
   return {};
 }
 

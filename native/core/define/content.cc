@@ -26,7 +26,7 @@ void runClassHandler(GClosure* closure, GValue* result, guint count, const GValu
   }
   Cell answer{};
   if (!static_cast<Route*>(closure->data)->call(&answer, args.data()) || result == nullptr) return;
-  Datum(ValueType::of(G_VALUE_TYPE(result)), answer, Transfer::Full).moveInto(result);
+  Argument(ValueType::of(G_VALUE_TYPE(result)), answer, Transfer::Full).moveInto(result);
 }
 
 void installSignal(GType owner, const Signal& signal) {

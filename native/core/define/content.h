@@ -8,9 +8,9 @@
 #include <string>
 #include <vector>
 
-#include "core/datum.h"
 #include "core/define/route.h"
-#include "core/type_class.h"
+#include "core/object/type_class.h"
+#include "core/value/argument.h"
 
 namespace core::define {
 
@@ -25,7 +25,7 @@ struct Property {
   GParamFlags flags{};
   Cell minimum{};
   Cell maximum{};
-  Datum defaultValue;
+  Argument defaultValue;
   // With neither, the value is kept on the instance.
   Route* getter = nullptr;
   Route* setter = nullptr;

@@ -40,7 +40,7 @@ void getProperty(GObject* object, guint id, GValue* value, GParamSpec* spec) {
     Cell answer{};
     void* args[] = {&object};
     if (computedProperty(id, spec).getter->call(&answer, args)) {
-      return Datum(ValueType::of(spec->value_type), answer, Transfer::Full).moveInto(value);
+      return Argument(ValueType::of(spec->value_type), answer, Transfer::Full).moveInto(value);
     }
   } else if (const auto stored = storedValue(object, id)) {
     return g_value_copy(stored.get(), value);

@@ -4,10 +4,10 @@
 #include <array>
 #include <atomic>
 
+#include "core/base/shared_record.h"
 #include "core/define/rules.h"
 #include "core/define/script_plugin.h"
-#include "core/shared_record.h"
-#include "core/type_claims.h"
+#include "core/loader/type_claims.h"
 
 namespace core::define {
 namespace {

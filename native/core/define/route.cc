@@ -1,7 +1,7 @@
 #include "core/define/route.h"
 
-#include "core/shared_record.h"
-#include "core/thread_state.h"
+#include "core/base/shared_record.h"
+#include "core/base/thread_state.h"
 
 namespace core::define {
 namespace {

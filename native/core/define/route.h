@@ -6,7 +6,7 @@
 
 #include <string>
 
-#include "core/owned.h"
+#include "core/base/owned.h"
 
 namespace core::define {
 

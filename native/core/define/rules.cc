@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace core::define {
 namespace {
@@ -71,7 +71,7 @@ void checkName(const std::string& name) {
   }
   throw invalidValue("'" + name.substr(0, 200) +
                      "' cannot name a type. Use 3 or more characters of A-Z, a-z, 0-9, '_', '+' "
-                     "and '-', starting with a letter or '_'.");
+                     "and '-', starting with a task or '_'.");
 }
 
 void checkParent(const std::string& name, GType parent) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/shared_record.h"
-#include "core/type_claims.h"
+#include "core/base/shared_record.h"
+#include "core/loader/type_claims.h"
 
 namespace core::define {
 namespace {
@@ -46,7 +46,7 @@ const Content& storeEmptyContent(GType type, GType interface) {
   return storeContent(contentKey(g_type_name(type), interface), std::move(content));
 }
 
-// A closed mailbox drops a letter at once, and unread.
+// A closed mailbox drops a task at once, and unread.
 bool isClosed(Mailbox& mailbox) {
   const auto isRead = std::make_shared<std::atomic<bool>>(false);
   mailbox.post([isRead] { *isRead = true; });

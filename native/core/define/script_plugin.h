@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "core/define/content.h"
-#include "core/mailbox.h"
+#include "core/loop/mailbox.h"
 
 namespace core::define {
 

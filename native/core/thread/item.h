@@ -2,7 +2,7 @@
 
 #include <glib.h>
 
-#include "core/owned.h"
+#include "core/base/owned.h"
 
 namespace core::threading {
 

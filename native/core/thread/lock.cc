@@ -1,6 +1,6 @@
 #include "core/thread/lock.h"
 
-#include "core/owned.h"
+#include "core/base/owned.h"
 
 namespace core::threading {
 namespace {

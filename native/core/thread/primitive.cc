@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "core/for_good.h"
-#include "core/owned.h"
-#include "core/shared_record.h"
+#include "core/base/never_freed.h"
+#include "core/base/owned.h"
+#include "core/base/shared_record.h"
 
 namespace core::threading {
 namespace {
@@ -118,7 +118,7 @@ void release(Primitive& primitive) {
 
 void* expose(Primitive& primitive) {
   void* address = behaviourOf(primitive).address(primitive);
-  keepForGood(&primitive);
+  markNeverFreed(&primitive);
   // Those who wait already have sent no scout.
   if (!primitive.exposed.exchange(true)) announce(primitive);
   return address;
@@ -205,7 +205,7 @@ bool announceLocked(Primitive& primitive) {
   for (const GList* link = primitive.watchers.head; link != nullptr; link = link->next) {
     auto& entry = *static_cast<Watch::Entry*>(link->data);
     if (!std::exchange(entry.armed, FALSE)) continue;
-    entry.ring(entry.watch);
+    entry.wake(entry.watch);
     wasAwaited = true;
   }
   return wasAwaited;
@@ -242,10 +242,10 @@ bool waitFor(Primitive& primitive, Mode mode, const Patience& patience,
   }
 }
 
-Watch::Watch(PrimitiveRef primitive, Mode mode, std::function<void()> ring)
-    : primitive_(std::move(primitive)), mode_(mode), ring_(std::move(ring)) {
+Watch::Watch(PrimitiveRef primitive, Mode mode, std::function<void()> wake)
+    : primitive_(std::move(primitive)), mode_(mode), wake_(std::move(wake)) {
   entry_.link.data = &entry_;
-  entry_.ring = [](void* watch) { static_cast<Watch*>(watch)->ring_(); };
+  entry_.wake = [](void* watch) { static_cast<Watch*>(watch)->wake_(); };
   entry_.watch = this;
   const MutexLock lock(primitive_->guard);
   g_queue_push_tail_link(&primitive_->watchers, &entry_.link);

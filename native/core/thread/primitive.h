@@ -16,7 +16,7 @@
 #include <optional>
 #include <string>
 
-#include "core/failure.h"
+#include "core/base/failure.h"
 
 namespace core::threading {
 
@@ -108,8 +108,8 @@ bool waitFor(Primitive& primitive, Mode mode, const Patience& patience,
 // The way to wait without blocking: arm(), try, and if that failed, sendScout().
 class Watch {
  public:
-  // `ring` is called once for each arm(), on any thread and under the guard.
-  Watch(PrimitiveRef primitive, Mode mode, std::function<void()> ring);
+  // `wake` is called once for each arm(), on any thread and under the guard.
+  Watch(PrimitiveRef primitive, Mode mode, std::function<void()> wake);
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
   ~Watch();
@@ -123,14 +123,14 @@ class Watch {
   struct Entry {
     GList link;
     gboolean armed;
-    void (*ring)(void* watch);
+    void (*wake)(void* watch);
     void* watch;
   };
 
  private:
   const PrimitiveRef primitive_;
   const Mode mode_;
-  const std::function<void()> ring_;
+  const std::function<void()> wake_;
   Entry entry_{};
 };
 

@@ -2,8 +2,8 @@
 
 #include <pthread.h>
 
-#include "core/owned.h"
-#include "core/shared_record.h"
+#include "core/base/owned.h"
+#include "core/base/shared_record.h"
 
 namespace core::threading {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/owned.h"
+#include "core/base/owned.h"
 
 namespace core::threading {
 namespace {
@@ -33,7 +33,7 @@ struct Runner : Primitive {
   static bool is(Kind kind) { return kind == Kind::Thread || kind == Kind::Pool; }
 
   // The caller has its own share of both, so letGo() under the registry's lock finalises nothing.
-  void setUp(const Symbol& symbol, const Argument& argument) {
+  void setUp(const Symbol& symbol, const UserData& argument) {
     function = symbol.address;
     data = argument.address;
     keep = Keep::of(symbol.keepMapped, argument.keepAlive);
@@ -145,7 +145,7 @@ const Behaviour kPoolBehaviour = {[](Primitive& primitive) -> void* { return poo
                                   clearPool, always, scoutPool, nullptr};
 
 PrimitiveRef startThread(const Name& name, const std::string& label, const Symbol& function,
-                         const Argument& data, bool returnsPointer) {
+                         const UserData& data, bool returnsPointer) {
   return openPrimitive(Kind::Thread, name, sizeof(Thread), [&](Primitive& primitive) {
     auto& thread = recordOf<Thread>(primitive);
     thread.setUp(function, data);
@@ -172,7 +172,7 @@ std::optional<void*> joinThread(Primitive& primitive, const Patience& patience) 
   return g_thread_join(g_thread_ref(thread.thread));
 }
 
-PrimitiveRef openPool(const Name& name, const Symbol& function, const Argument& userData,
+PrimitiveRef openPool(const Name& name, const Symbol& function, const UserData& userData,
                       gint maxThreads) {
   return openPrimitive(Kind::Pool, name, sizeof(Pool), [&](Primitive& primitive) {
     auto& pool = recordOf<Pool>(primitive);
@@ -183,7 +183,7 @@ PrimitiveRef openPool(const Name& name, const Symbol& function, const Argument& 
   });
 }
 
-void pushTask(Primitive& primitive, const Argument& data) {
+void pushTask(Primitive& primitive, const UserData& data) {
   auto& pool = recordOf<Pool>(primitive);
   auto* task = g_new(Task, 1);
   *task = {data.address, Keep::of(data.keepAlive)};

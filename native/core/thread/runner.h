@@ -1,27 +1,27 @@
 // GThread and GThreadPool: the primitives that run a C function.
 #pragma once
 
-#include "core/symbol.h"
+#include "core/base/symbol.h"
 #include "core/thread/primitive.h"
 
 namespace core::threading {
 
 // An argument, valid for as long as `keepAlive` has an owner.
-struct Argument {
+struct UserData {
   void* address = nullptr;
   std::shared_ptr<const void> keepAlive;
 };
 
 // With a name that is taken, this and openPool() give what has the name and start nothing.
 PrimitiveRef startThread(const Name& name, const std::string& label, const Symbol& function,
-                         const Argument& data, bool returnsPointer);
+                         const UserData& data, bool returnsPointer);
 PrimitiveRef ownThread();
 // What the function returned.
 std::optional<void*> joinThread(Primitive& primitive, const Patience& patience);
 
-PrimitiveRef openPool(const Name& name, const Symbol& function, const Argument& userData,
+PrimitiveRef openPool(const Name& name, const Symbol& function, const UserData& userData,
                       gint maxThreads);
-void pushTask(Primitive& primitive, const Argument& data);
+void pushTask(Primitive& primitive, const UserData& data);
 // Waits until no task is queued or running.
 bool drainPool(Primitive& primitive, const Patience& patience);
 void setMaxThreads(Primitive& primitive, gint maxThreads);

@@ -1,0 +1,40 @@
+// What can be known of a library before any of its code runs.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/base/failure.h"
+#include "platform/elf_file.h"
+#include "platform/file.h"
+#include "platform/linker.h"
+
+namespace core {
+
+// A file as it was at one moment, which is a whole library and safe to hand to the dynamic linker.
+class LibraryFile {
+ public:
+  // Throws a Failure for any other file. `neededBy` is for the message.
+  explicit LibraryFile(const std::string& realPath, const std::string& neededBy = {});
+  LibraryFile(const LibraryFile&) = delete;
+  LibraryFile& operator=(const LibraryFile&) = delete;
+
+  // Examines likewise what it needs from its own search path and LD_LIBRARY_PATH, unless that is
+  // mapped already. The dynamic linker would die of a truncated dependency.
+  void checkDependencies() const;
+  // Whether its constructors, which run before the guard is in place, may well register a type that
+  // another library has.
+  bool mayClashInConstructors() const;
+
+  const std::string path;
+  const platform::FileContents contents;
+  const platform::ElfFile elf;
+  const size_t digest;
+};
+
+// The file that the dynamic linker would take for a bare name from LD_LIBRARY_PATH.
+std::optional<std::string> findInLibraryPath(const std::string& name);
+
+Failure explainLinkError(const platform::LinkError& error, const std::string& path);
+
+}  // namespace core

@@ -1,0 +1,72 @@
+// The one way from any thread to a JavaScript thread. Tasks arrive in the order of posting.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "core/base/thread_state.h"
+
+namespace core {
+
+class Mailbox {
+ public:
+  using Task = std::function<void()>;
+
+  // A sender of notices waits while this many tasks have not been collected.
+  static constexpr size_t kCapacity = 8192;
+  // How long the receiver may sit in one native call before we assume that it waits for the sender.
+  static constexpr std::chrono::milliseconds kStallLimit{500};
+
+  // Made on the receiving thread. `wake`, on any thread, must lead to one later call of deliver().
+  explicit Mailbox(std::function<void()> wake);
+
+  bool isOwnThread() const {
+    return owner_.load(std::memory_order_relaxed) == std::this_thread::get_id();
+  }
+
+  // Never waits. A closed mailbox drops the task.
+  void post(Task task);
+  // As post(), but waits for room, unless the receiver has stalled.
+  void notify(Task task);
+  // Waits until the task has run. Gives up, with false, if the mailbox closes or the receiver has
+  // stalled; the stalled call then throws an error that names `subject`. The task must own its
+  // data, since it may still be running by then.
+  bool ask(Task task, const std::string& subject);
+
+  // Passes tasks to `run` for a few milliseconds, and wakes again if some are left.
+  void deliver(const std::function<void(const Task&)>& run);
+  // Drops all tasks, now and later, and releases every waiting sender.
+  void close();
+  // After this no thread is the own thread, not even a later one that gets the same id.
+  void disown() { owner_ = std::thread::id(); }
+
+ private:
+  using Lock = std::unique_lock<std::mutex>;
+
+  void enqueue(Task& task);
+  void wakeOnce();
+  // False if the mailbox closed or the receiver stalled first.
+  bool waitUntil(Lock& lock, const std::function<bool()>& isReady);
+
+  const std::function<void()> wake_;
+  std::atomic<std::thread::id> owner_{std::this_thread::get_id()};
+  ThreadState& receiver_ = ThreadState::current();  // valid until close()
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Task> inbox_;
+  bool isWakePending_ = false;
+  bool closed_ = false;
+  guint64 stalledCall_ = 0;
+  guint64 blamedCall_ = 0;
+
+  std::deque<Task> collected_;  // the receiver's alone
+};
+
+}  // namespace core
