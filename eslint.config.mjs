@@ -3,6 +3,36 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+// The folders of lib/, from the top down. A folder may import only from the lines below its own.
+const LAYERS = [
+  ['cli'],
+  ['check'],
+  ['gstreamer', 'testing', 'isolate'],
+  ['plugin', 'introspection'],
+  ['define', 'thread', 'module'],
+  ['call'],
+  ['gobject'],
+  ['loop', 'log'],
+  ['native'],
+  ['support'],
+];
+
+const layerRules = LAYERS.flatMap((folders, line) =>
+  folders.map((folder) => {
+    const notBelow = LAYERS.slice(0, line + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    const pattern = {
+      regex: `^(\\.\\./)+(${[...notBelow, 'index'].join('|')})(/|$)|^gobject-host`,
+      message: `lib/${folder} may import only from the layers below it. See docs/architecture.md.`,
+    };
+    return {
+      files: [`lib/${folder}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+    };
+  }),
+);
+
 export default defineConfig(
   { ignores: ['dist', 'build', '.cache'] },
   js.configs.recommended,
@@ -14,7 +44,7 @@ export default defineConfig(
     rules: { 'no-unused-vars': 'off' },
   },
   {
-    files: ['{lib,examples,bench,scripts}/**/*.ts'],
+    files: ['{lib,examples,bench}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -22,4 +52,5 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  layerRules,
 );

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Builds dist/ from lib/.
+# Builds dist/ from lib/. tsc checks the types and writes the declarations.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 PATH="$PWD/node_modules/.bin:$PATH"
+# tsc would not write again what its record says is there.
+[[ -f dist/index.d.ts ]] || rm -f .cache/tsbuildinfo
 tsc -p tsconfig.json
-esbuild scripts/bundle.ts --format=cjs --log-level=error --outfile=.cache/bundle.js
-node .cache/bundle.js
+rolldown --config --logLevel warn >/dev/null

@@ -20,7 +20,7 @@ fi
 echo 'Prettier' && matching 'ts|mts|js|mjs|json|md' | xargs -r prettier --log-level warn --check
 echo 'clang-format' && matching 'c|cc|h' | xargs -r clang-format --dry-run --Werror
 echo 'tsc' && bash scripts/build-js.sh
-for project in examples bench scripts; do tsc -p $project; done
+for project in examples bench; do tsc -p $project; done
 echo 'ESLint' && matching 'ts|mts|js|mjs' | xargs -r eslint --max-warnings 0 --no-warn-ignored
 
 # Other people's headers count as system headers, so that only our code is judged.

@@ -1,18 +1,22 @@
-const { inChild } = require('./support/child');
+const { inChild, runNode } = require('./support/child');
 const { fixture } = require('./support/fixtures');
 const { sample } = require('./support/samples');
 
-test('code that the main job does not need is loaded on its first use', async () => {
+test('the main job loads two files of the package', async () => {
   const loaded = await inChild((host, file) => {
-    const isLoaded = () => Object.keys(require.cache).some((it) => it.endsWith('/deferred.js'));
-    const plugin = host.loadPlugin(file);
-    const counter = plugin.type('DemoCounter').create({ step: 2 });
+    const counter = host.loadPlugin(file).type('DemoCounter').create({ step: 2 });
     counter.on('changed', () => counter.label).emit('bump');
-    plugin.module.func('demo_counter_peek', { params: ['DemoCounter'], returns: 'gint' })(counter);
-    const before = isLoaded();
-    return [before, new host.GVariant('i', 7).unpack(), isLoaded()];
+    return Object.keys(require.cache).flatMap((path) => /\/dist\/(.*)/.exec(path)?.[1] ?? []);
   }, sample('counter'));
-  expect(loaded).toEqual([false, 7, true]);
+  expect(loaded.sort()).toEqual(['core.js', 'index.js']);
+});
+
+test('an uncaught error shows a readable line, and with source maps the TypeScript', async () => {
+  const script = ['-e', "require('gobject-host').GType.fromName(7)"];
+  const plain = await runNode(script);
+  expect(plain.stderr).toMatch(/^\s*if \(typeof value !== .string.\) throw invalidValue\(/m);
+  const mapped = await runNode(['--enable-source-maps', ...script]);
+  expect(mapped.stderr).toMatch(/at .*lib\/support\/validate\.ts:\d+/);
 });
 
 test('a first use that overflows the stack does no lasting harm', async () => {

@@ -1,7 +1,7 @@
 // A `buffer` parameter lets C use JavaScript's memory in place, so that memory must stay put.
-import { invalidValue } from '../messages';
-import { provideHooks } from '../native';
-import { checkBytes } from '../value/codec';
+import { invalidValue } from '../support/messages';
+import { provideHooks } from '../native/addon';
+import { checkBytes } from '../gobject/value/codec';
 
 export function checkLendable(value: unknown, subject: string): Uint8Array {
   const bytes = checkBytes(value, subject);

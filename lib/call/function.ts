@@ -1,8 +1,14 @@
-import { invalidValue, wrongCount } from '../messages';
-import { disposeResource, nativeSection, promised, type Resource, type Settle } from '../native';
-import { lowerEach } from '../object/gobject';
-import { kindOfType } from '../type/gtype';
-import { registerCall } from './register-call';
+import { invalidValue, wrongCount } from '../support/messages';
+import {
+  disposeResource,
+  nativeSection,
+  promised,
+  type Resource,
+  type Settle,
+} from '../native/addon';
+import { eachToNative } from '../gobject/object/gobject';
+import { kindOfType } from '../gobject/type/gtype';
+import { registerCall } from './fast-call';
 import { checkSignature, type CheckedSignature } from './signature';
 import type { NativeFunction, Signature } from './typing';
 
@@ -42,11 +48,11 @@ export function signatureOf(fn: unknown): CheckedSignature {
 }
 
 /** Turns `[result, ...outs]` into what the caller gets. */
-function resultLifter({ params, returns }: CheckedSignature): (wires: unknown[]) => unknown {
+function resultConverter({ params, returns }: CheckedSignature): (wires: unknown[]) => unknown {
   const all = [returns, ...params.filter(({ role }) => role === 'out')];
   const first = kindOfType(returns.gtype) === 'void' ? 1 : 0;
   return (wires) => {
-    const results = all.map(({ lift }, index) => lift(wires[index])).slice(first);
+    const results = all.map(({ fromNative }, index) => fromNative(wires[index])).slice(first);
     return results.length > 1 ? results : results[0];
   };
 }
@@ -57,27 +63,27 @@ function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): 
   const inputs = params.filter(({ role }) => role !== 'out');
   const outCount = params.length - inputs.length;
   const buffers = inputs.flatMap(({ role }, index) => (role === 'buffer' ? [index] : []));
-  const liftAll = resultLifter(signature);
+  const allFromNative = resultConverter(signature);
 
-  function lowerAll(args: unknown[]): unknown[] {
+  function allToNative(args: unknown[]): unknown[] {
     if (args.length !== inputs.length) throw wrongCount(subject, inputs.length, args.length);
-    return lowerEach(inputs, args);
+    return eachToNative(inputs, args);
   }
 
   function callWithWires(...args: unknown[]): unknown {
-    const wire = now(...lowerAll(args));
-    return outCount === 0 ? returns.lift(wire) : liftAll(wire as unknown[]);
+    const wire = now(...allToNative(args));
+    return outCount === 0 ? returns.fromNative(wire) : allFromNative(wire as unknown[]);
   }
 
   async function callAsync(...args: unknown[]): Promise<unknown> {
-    const wire = await promised((settle) => onPool(settle, ...lowerAll(args)));
+    const wire = await promised((settle) => onPool(settle, ...allToNative(args)));
     const wires = outCount + buffers.length === 0 ? [wire] : (wire as unknown[]);
     // The pool thread had copies, since a worker's memory can go away under it.
     buffers.forEach((position, index) => {
       const changed = wires[1 + outCount + index] as Buffer | null;
       if (changed !== null) (args[position] as Uint8Array).set(changed);
     });
-    return liftAll(wires);
+    return allFromNative(wires);
   }
 
   const call = usesRegisters ? registerCall(now, signature) : callWithWires;

@@ -1,10 +1,20 @@
 // GIO's pairs of functions, one that starts an operation and one that finishes it, as promises.
-import { checkAbortSignal, checkArray, checkBoolean, checkOptions, checkRecord } from '../checks';
+import {
+  checkAbortSignal,
+  checkArray,
+  checkBoolean,
+  checkOptions,
+  checkRecord,
+} from '../support/validate';
 import { holdUntilSettled } from '../loop/main-loop';
-import { invalidState, invalidValue } from '../messages';
-import type { GModule } from '../module';
-import type { GObject } from '../object/gobject';
+import { invalidState, invalidValue } from '../support/messages';
+import type { GObject } from '../gobject/object/gobject';
 import type { ArgumentsOf, NativeFunction, ResultOf, Signature } from './typing';
+
+/** What `asyncFunc` needs of a `GModule`. */
+interface FunctionSource {
+  func<const S extends Signature>(name: string, signature: S): NativeFunction<S>;
+}
 
 /**
  * `params` are those of the starting function up to its `GCancellable`, and then the out parameters
@@ -40,7 +50,7 @@ function splitParams(params: unknown, symbol: string): { inputs: Params; outs: P
 }
 
 export function bindAsyncFunction<S extends AsyncSignature>(
-  module: GModule,
+  module: FunctionSource,
   symbol: string,
   signature: S | undefined,
 ): AsyncFunction<S> {

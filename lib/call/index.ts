@@ -1,4 +1,6 @@
+export { readField } from './field';
 export type {
+  ArgumentSpec,
   CallbackSignature,
   CallbackSpec,
   NativeFunction,

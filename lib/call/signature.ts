@@ -1,11 +1,17 @@
 // Checks a signature once, and spells it out for the addon and for the calls to come.
-import { checkArray, checkBoolean, checkChoice, checkFunction, checkOptions } from '../checks';
-import { invalidValue } from '../messages';
-import { PRIMITIVE_NAMES, type PrimitiveName } from '../thread/names';
-import { GType, indexOfType, isType, kindOfType, resolveType } from '../type/gtype';
-import { codecFor, unchanged, withNull, type Codec } from '../value/codec';
-import { numberCodec } from '../value/numbers';
-import { pointerWire, primitiveCodec } from '../value/pointer';
+import {
+  checkArray,
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkOptions,
+} from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { PRIMITIVE_NAMES, type PrimitiveName } from '../native/primitive-names';
+import { GType, indexOfType, isType, kindOfType, resolveType } from '../gobject/type/gtype';
+import { codecFor, unchanged, withNull, type Codec } from '../gobject/value/codec';
+import { numberCodec } from '../gobject/value/numbers';
+import { pointerWire, primitiveCodec } from '../gobject/value/pointer';
 import { checkLendable } from './buffers';
 
 export const MAX_PARAMETERS = 32;
@@ -92,7 +98,7 @@ function checkValue(spec: unknown, subject: string, isOwnParam: boolean): Parame
     if (!isOwnParam || full || role === 'out') {
       throw invalidValue(subject, "'buffer' only as a parameter that the function borrows", spec);
     }
-    const codec = withNull({ lower: checkLendable, lift: unchanged }, nullable);
+    const codec = withNull({ toNative: checkLendable, fromNative: unchanged }, nullable);
     return parameter(subject, GType.POINTER, codec, { nullable, role: 'buffer' });
   }
   const gtype = resolveType(ALIASES.get(given.type) ?? given.type, subject);
@@ -103,8 +109,8 @@ function checkValue(spec: unknown, subject: string, isOwnParam: boolean): Parame
   if (gtype !== GType.POINTER || !isOwnParam || full)
     return parameter(subject, gtype, codec, facts);
   // Borrowed for one call, anything with an address will do.
-  const { lower } = withNull({ lower: pointerWire, lift: unchanged }, nullable);
-  return parameter(subject, gtype, { lower, lift: codec.lift }, facts);
+  const { toNative } = withNull({ toNative: pointerWire, fromNative: unchanged }, nullable);
+  return parameter(subject, gtype, { toNative, fromNative: codec.fromNative }, facts);
 }
 
 function checkCallback(spec: unknown, subject: string): Parameter {
@@ -113,12 +119,15 @@ function checkCallback(spec: unknown, subject: string): Parameter {
   const nullable = checkBoolean(given.nullable ?? false, `${subject}, nullable`);
   const callback = check(given.callback, `${subject} (a callback)`, true);
   const { params, returns } = callback;
-  const lower = (value: unknown): unknown => {
+  const toNative = (value: unknown): unknown => {
     const user = checkFunction(value, subject) as (...args: unknown[]) => unknown;
     return (...wires: unknown[]) =>
-      returns.lower(user(...params.map(({ lift }, index) => lift(wires[index]))), returns.subject);
+      returns.toNative(
+        user(...params.map(({ fromNative }, index) => fromNative(wires[index]))),
+        returns.subject,
+      );
   };
-  const codec = withNull({ lower, lift: unchanged }, nullable);
+  const codec = withNull({ toNative, fromNative: unchanged }, nullable);
   return parameter(subject, GType.POINTER, codec, { role: 'callback', scope, nullable, callback });
 }
 

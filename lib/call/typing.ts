@@ -1,13 +1,13 @@
 // What a signature looks like, and the TypeScript function type that follows from it.
-import type { GError } from '../errors';
-import type { GObject } from '../object/gobject';
-import type { Accepted } from '../object/typing';
-import type { PrimitiveName } from '../thread/names';
-import type { PropertyDescription } from '../type/descriptions';
-import type { GType, TypeMap, TypeRef } from '../type/gtype';
-import type { Boxed } from '../value/boxed';
-import type { Pointer, PointerSource } from '../value/pointer';
-import type { GVariant } from '../value/variant';
+import type { GError } from '../support/errors';
+import type { GObject } from '../gobject/object/gobject';
+import type { Accepted } from '../gobject/object/typing';
+import type { PrimitiveName } from '../native/primitive-names';
+import type { PropertyDescription } from '../gobject/type/descriptions';
+import type { GType, TypeMap, TypeRef } from '../gobject/type/gtype';
+import type { Boxed } from '../gobject/value/boxed';
+import type { Pointer, PointerSource } from '../gobject/value/pointer';
+import type { GVariant } from '../gobject/value/variant';
 
 export interface ValueSpec {
   readonly type: TypeRef;
@@ -16,9 +16,12 @@ export interface ValueSpec {
   readonly nullable?: boolean;
 }
 
-export interface ParamSpec extends ValueSpec {
+export interface ArgumentSpec extends ValueSpec {
   readonly out?: boolean;
 }
+
+/** Another name of `ArgumentSpec`. It has nothing to do with `GParamSpec`. */
+export type ParamSpec = ArgumentSpec;
 
 export interface CallbackSignature {
   readonly params?: readonly (TypeRef | ValueSpec)[];
@@ -33,7 +36,7 @@ export interface CallbackSpec {
 }
 
 export interface Signature {
-  readonly params?: readonly (TypeRef | ParamSpec | CallbackSpec)[];
+  readonly params?: readonly (TypeRef | ArgumentSpec | CallbackSpec)[];
   readonly returns?: TypeRef | ValueSpec;
   /** Appends a `GError **` parameter, whose error is thrown. */
   readonly throws?: boolean;

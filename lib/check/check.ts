@@ -1,9 +1,9 @@
 // The conformance run: what is tried, and what counts as a finding.
 import { isExitError } from '../isolate/child-link';
-import { printableLines } from '../isolate/printable';
-import type { HostError } from '../errors';
+import { printableLines } from '../support/printable';
+import type { HostError } from '../support/errors';
 import type { LogMessage } from '../log';
-import type { LifeStage } from '../testing/trials';
+import type { LifeStage } from '../testing/diagnostics';
 import type { PluginInfo, PropertyInfo, TypeInfo } from './description';
 import { Prober, type Place, type ProbeSettings } from './prober';
 import { finding, RULES, type Finding, type Rule } from './rules';

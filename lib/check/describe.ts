@@ -1,7 +1,7 @@
 // Turns types into plain data. Runs in the probe.
-import type { PropertyDescription } from '../type/descriptions';
-import { kindOfType, type GType } from '../type/gtype';
-import { isNumberKind } from '../value/numbers';
+import type { PropertyDescription } from '../gobject/type/descriptions';
+import { kindOfType, type GType } from '../gobject/type/gtype';
+import { isNumberKind } from '../gobject/value/numbers';
 import type { Plain, PropertyInfo, TypeMembers, TypeOutline, ValueTypeInfo } from './description';
 
 const namesOf = (types: readonly GType[]): string[] => types.map(({ name }) => name);

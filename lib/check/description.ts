@@ -1,6 +1,6 @@
 // What is known about a plugin, as plain data: `inspect --json` prints it as it is.
-import type { EnumValue, PropertyFlag, SignalFlag } from '../type/descriptions';
-import type { Kind } from '../type/native';
+import type { EnumValue, PropertyFlag, SignalFlag } from '../gobject/type/descriptions';
+import type { Kind } from '../gobject/type/native';
 
 /** Numbers that JSON cannot hold exactly, which includes all of 64 bits, are strings. */
 export type Plain = boolean | number | string | null | Plain[];

@@ -1,12 +1,12 @@
 // What `check` does to objects. Runs in the probe.
 import { setTimeout } from 'node:timers/promises';
-import { HostError } from '../errors';
-import { isObject, type GObject } from '../object/gobject';
-import { watchLife, type LifeStage } from '../testing/trials';
-import type { PropertyDescription } from '../type/descriptions';
-import { kindOfType, type GType } from '../type/gtype';
-import { isBoxed } from '../value/boxed';
-import { codecFor } from '../value/codec';
+import { HostError } from '../support/errors';
+import { isObject, type GObject } from '../gobject/object/gobject';
+import { watchLife, type LifeStage } from '../testing/diagnostics';
+import type { PropertyDescription } from '../gobject/type/descriptions';
+import { kindOfType, type GType } from '../gobject/type/gtype';
+import { isBoxed } from '../gobject/value/boxed';
+import { codecFor } from '../gobject/value/codec';
 import { hasOwnDefault, toPlain } from './describe';
 
 /** Says what is about to be done, in words that can follow "while". */
@@ -35,7 +35,7 @@ function limitsOf({ type, minimum, maximum }: PropertyDescription): unknown[] {
     case 'enum':
     case 'flags':
       // In the form in which a property gives them back.
-      return [...new Set(type.isFlags ? [...members, 0] : members)].map(codecFor(type).lift);
+      return [...new Set(type.isFlags ? [...members, 0] : members)].map(codecFor(type).fromNative);
     case 'string':
       return ['text', 'Grüße ✓', '', null];
     case 'strv':

@@ -1,8 +1,10 @@
 // The program in which the command runs a plugin.
-import { loadPlugin, subscribeToLogs, type LogMessage } from '../index';
-import type { GType, Plugin, PluginOptions } from '../index';
+import { subscribeToLogs, type LogMessage } from '../log';
+import { loadPlugin } from '../plugin';
+import type { GType } from '../gobject/type';
+import type { Plugin, PluginOptions } from '../plugin';
 import { serve, tellParent } from '../isolate/serve';
-import { raceCreation } from '../testing/trials';
+import { raceCreation } from '../testing/diagnostics';
 import { describeMembers, outline } from './describe';
 import { exerciseLife, exerciseProperty } from './exercise';
 

@@ -1,8 +1,9 @@
 // The command's side of a probe. It starts a new process whenever the plugin has ended the last.
-import type { HostError } from '../errors';
+import type { HostError } from '../support/errors';
 import { ChildLink, isExitError } from '../isolate/child-link';
 import type { LogMessage } from '../log';
 import type { PluginOptions } from '../plugin';
+import { programFile } from '../support/package-files';
 import type { Notice, ProbeOperations } from './probe';
 
 export interface ProbeSettings {
@@ -99,7 +100,7 @@ export class Prober {
 
   #start(): Promise<Result<'load'>> {
     this.#link = new ChildLink({
-      script: require.resolve('./probe'),
+      script: programFile('check/probe'),
       path: this.#path,
       timeout: this.#settings.timeout,
       env: { ...process.env, ...ENVIRONMENT },

@@ -1,4 +1,4 @@
-import type { HostError } from '../errors';
+import type { HostError } from '../support/errors';
 import type { PluginInfo, TypeInfo, ValueTypeInfo } from './description';
 import type { Place, Prober } from './prober';
 

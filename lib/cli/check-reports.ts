@@ -1,7 +1,7 @@
 // The forms in which `check` reports.
 import type { PluginReport } from '../check/check';
 import type { Finding, Severity } from '../check/rules';
-import { printable } from '../isolate/printable';
+import { printable } from '../support/printable';
 import { counted, shortPath, wrap, type Paint, type Style } from './terminal';
 
 const STYLES = { error: 'red', warning: 'yellow', note: 'cyan' } as const satisfies Record<

@@ -6,7 +6,7 @@ import type { Failure, PluginInfo } from '../check/description';
 import { Prober, type ProbeSettings } from '../check/prober';
 import { finding } from '../check/rules';
 import { survey } from '../check/survey';
-import { suggest } from '../messages';
+import { suggest } from '../support/messages';
 import { checkText, summarize, toJunit } from './check-reports';
 import { toDeclarations } from './declarations';
 import { toDot } from './dot';

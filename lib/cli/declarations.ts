@@ -1,10 +1,10 @@
 // What `types` writes. Names and descriptions are the plugin's, so none may become code.
 import type { PluginInfo, PropertyInfo, SignalInfo, TypeInfo } from '../check/description';
-import { printable, printableLines } from '../isolate/printable';
-import { GObject } from '../object/gobject';
-import { camelCase } from '../object/members';
-import type { EnumValue } from '../type/descriptions';
-import type { Kind } from '../type/native';
+import { printable, printableLines } from '../support/printable';
+import { GObject } from '../gobject/object/gobject';
+import { camelCase } from '../gobject/object/members';
+import type { EnumValue } from '../gobject/type/descriptions';
+import type { Kind } from '../gobject/type/native';
 
 /** What C gives, and what it takes if that is more. */
 type Forms = readonly [read: string, write?: string];

@@ -1,5 +1,5 @@
 import type { PluginInfo, TypeInfo } from '../check/description';
-import { printable } from '../isolate/printable';
+import { printable } from '../support/printable';
 
 // Graphviz reads backslash escapes and HTML entities even in a quoted label.
 function quote(text: string): string {

@@ -1,7 +1,7 @@
 // From the command's arguments to files.
 import { resolve } from 'node:path';
 import type { Failure } from '../check/description';
-import type { HostError } from '../errors';
+import type { HostError } from '../support/errors';
 import { resolveLibrary } from '../module/resolve';
 import { Catalog, entriesOf, isFolder, pluginFilesAt, realPathOf } from '../plugin/catalog';
 import { librariesOf } from '../plugin/plugin-file';

@@ -1,6 +1,6 @@
 // What `inspect` shows to a person.
 import type { Plain, PluginInfo, PropertyInfo, SignalInfo, TypeInfo } from '../check/description';
-import type { EnumValue } from '../type/descriptions';
+import type { EnumValue } from '../gobject/type/descriptions';
 import { wrap, type Paint } from './terminal';
 
 const MIN_COLUMN = 18;

@@ -2,7 +2,8 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { printableLines } from '../isolate/printable';
+import { packageRoot } from '../support/package-files';
+import { printableLines } from '../support/printable';
 import { check, inspect, types } from './commands';
 import type { CheckFlags, InspectFlags, TypesFlags } from './commands';
 import { watch } from './watch';
@@ -23,7 +24,7 @@ function finish(isFine: boolean): void {
   process.exitCode = isFine ? Exit.fine : Exit.failed;
 }
 
-const manifest = readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8');
+const manifest = readFileSync(join(packageRoot, 'package.json'), 'utf8');
 
 const program = new Command('gobject-host')
   .description('Look into GObject plugins and check them. They run in child processes.')

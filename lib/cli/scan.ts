@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
-import { printable } from '../isolate/printable';
+import { printable } from '../support/printable';
 
 const REDRAW_INTERVAL = 250;
 /** A log gets a line now and then. */

@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { printable } from '../isolate/printable';
+import { printable } from '../support/printable';
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, blue: 34, cyan: 36 } as const;
 export type Style = keyof typeof CODES;

@@ -1,7 +1,7 @@
 // Checks what a definition puts into a type, and spells it out for the addon.
-import { checkInteger, checkRecord } from '../checks';
-import { invalidValue } from '../messages';
-import { GType, indexOfType } from '../type/gtype';
+import { checkInteger, checkRecord } from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { GType, indexOfType } from '../gobject/type/gtype';
 import { TypeSlot, type Draft } from './draft';
 import {
   native,
@@ -57,7 +57,7 @@ function checkMembers(name: string, values: unknown, isFlags: boolean): MemberWi
   const [min, max] = isFlags ? [0, 2 ** 32 - 1] : [-(2 ** 31), 2 ** 31 - 1];
   const members = Object.entries(checkRecord(values, `${name}, values`)).map(([nick, given]) => {
     if (!/^[\w-]+$/.test(nick)) {
-      throw invalidValue(name, "nicks of letters, digits, '_' and '-'", nick);
+      throw invalidValue(name, "nicks of tasks, digits, '_' and '-'", nick);
     }
     const value = checkInteger(given, `${name}.${nick}`, min, max);
     const full = `${prefix}_${nick}`.replace(/\W/g, '_').toUpperCase();

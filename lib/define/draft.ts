@@ -1,14 +1,14 @@
 // One definition on its way to the addon: the types that it names, its functions, and the digest by
 // which every thread knows it for the same.
 import { checkSignature, type CheckedSignature } from '../call/signature';
-import { checkFunction } from '../checks';
-import { GError } from '../errors';
-import { invalidValue, show } from '../messages';
-import { withOwnTypes } from '../module/own-types';
-import type { Resource } from '../native';
-import type { GObject } from '../object/gobject';
-import { GType, indexOfType, isType, kindOfType, resolveType } from '../type/gtype';
-import { codecFor } from '../value/codec';
+import { checkFunction } from '../support/validate';
+import { GError } from '../support/errors';
+import { invalidValue, show } from '../support/messages';
+import { withOwnTypes } from '../call/own-types';
+import type { Resource } from '../native/addon';
+import type { GObject } from '../gobject/object/gobject';
+import { GType, indexOfType, isType, kindOfType, resolveType } from '../gobject/type/gtype';
+import { codecFor } from '../gobject/value/codec';
 import { native, type RawMethod } from './native';
 
 export type UserFunction = (this: GObject, ...args: unknown[]) => unknown;
@@ -62,11 +62,11 @@ export interface Method extends MethodOptions {
   toJSON(): unknown;
 }
 
-function lowerError(error: unknown): unknown {
+function errorToNative(error: unknown): unknown {
   const message = error instanceof Error ? String(error.message) : show(error);
   const own = new GError('gobject-host-error-quark', 0, Buffer.from(message).toString());
   own.message = own.message.replaceAll('\0', ' ');
-  return codecFor(GType.ERROR).lower(error instanceof GError ? error : own, 'A thrown GError');
+  return codecFor(GType.ERROR).toNative(error instanceof GError ? error : own, 'A thrown GError');
 }
 
 function makeRaw({ subject, spec, user, mayAbstain, lastArgument }: Method): RawMethod {
@@ -76,7 +76,7 @@ function makeRaw({ subject, spec, user, mayAbstain, lastArgument }: Method): Raw
   const outputs = [...(isVoid ? [] : [returns]), ...params.filter(({ role }) => role === 'out')];
 
   const raw: RawMethod = (...wires) => {
-    const [instance, ...args] = inputs.map(({ lift }, index) => lift(wires[index]));
+    const [instance, ...args] = inputs.map(({ fromNative }, index) => fromNative(wires[index]));
     if (lastArgument) args.push(lastArgument(instance as GObject));
     const answer = user.apply(instance as GObject, args);
     if (mayAbstain && answer === undefined) return undefined;
@@ -84,15 +84,17 @@ function makeRaw({ subject, spec, user, mayAbstain, lastArgument }: Method): Raw
       throw invalidValue(`${subject}, result`, `an array of ${outputs.length} values`, answer);
     }
     const answers = outputs.length > 1 ? (answer as unknown[]) : [answer];
-    const lowered = outputs.map((output, index) => output.lower(answers[index], output.subject));
-    return isVoid ? [null, undefined, ...lowered] : [null, ...lowered];
+    const marshalled = outputs.map((output, index) =>
+      output.toNative(answers[index], output.subject),
+    );
+    return isVoid ? [null, undefined, ...marshalled] : [null, ...marshalled];
   };
   if (!throws) return raw;
   return (...wires) => {
     try {
       return raw(...wires);
     } catch (error) {
-      return [lowerError(error)];
+      return [errorToNative(error)];
     }
   };
 }

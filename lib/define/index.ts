@@ -1,4 +1,18 @@
-export * from './interface-checks';
-export * from './plugins';
-export * from './register';
-export { callerOf, describeVfuncs } from './vfuncs';
+import './gtype-methods';
+
+export { GTypeModule, GTypePlugin } from './type-module';
+export type {
+  ClassDefinition,
+  DynamicDefinition,
+  FundamentalDefinition,
+  InterfaceCheck,
+  InterfaceDefinition,
+  InterfaceInfo,
+  PropertyDefinition,
+  SignalDefinition,
+  TypeInfo,
+  VfuncDefinition,
+  VfuncDescriptions,
+  VirtualFunction,
+  WithVfuncs,
+} from './typing';

@@ -1,6 +1,6 @@
-import { checkFunction } from '../checks';
-import { disposeResource, type Resource } from '../native';
-import { typeAt } from '../type/gtype';
+import { checkFunction } from '../support/validate';
+import { disposeResource, type Resource } from '../native/addon';
+import { typeAt } from '../gobject/type/gtype';
 import { plugins } from './plugins';
 import type { InterfaceCheck } from './typing';
 

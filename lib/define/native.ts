@@ -1,6 +1,6 @@
 // A definition as the addon reads it: see native/binding/define/definitions.cc.
 import type { CheckedSignature } from '../call/signature';
-import { nativeSection, type Resource } from '../native';
+import { nativeSection, type Resource } from '../native/addon';
 import type { Method, TypeSlot } from './draft';
 
 export interface PropertyWire {

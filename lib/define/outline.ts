@@ -1,10 +1,10 @@
 // The members that a type has. For one defined here they are known without setting up its class,
 // which would pin its module and close it to further interfaces.
-import { checkRecord } from '../checks';
-import { HostError } from '../errors';
-import { invalidValue } from '../messages';
-import type { EnumValue } from '../type/descriptions';
-import type { GType } from '../type/gtype';
+import { checkRecord } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidValue } from '../support/messages';
+import type { EnumValue } from '../gobject/type/descriptions';
+import type { GType } from '../gobject/type/gtype';
 
 export interface PropertyOutline {
   readonly name: string;

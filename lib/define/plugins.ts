@@ -1,13 +1,13 @@
 // The workings of a GTypeModule or GTypePlugin that is written in JavaScript.
-import { checkOptions, checkRecord, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, invalidValue, show } from '../messages';
-import { nativeSection, type Resource } from '../native';
-import { handleOf, isObject, setHandle, type GObject } from '../object/gobject';
-import type { Members } from '../object/members';
-import { membersOfType } from '../object/wrapper-classes';
-import type { GTypeModule, GTypePlugin } from '../plugin/type-module';
-import { indexOfType, resolveType, typeAt, typeAtOrNull, type GType } from '../type/gtype';
+import { checkOptions, checkRecord, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, invalidValue, show } from '../support/messages';
+import { nativeSection, type Resource } from '../native/addon';
+import { handleOf, isObject, setHandle, type GObject } from '../gobject/object/gobject';
+import type { Members } from '../gobject/object/members';
+import { membersOfType } from '../gobject/object/wrapper-classes';
+import type { GTypeModule, GTypePlugin } from './type-module';
+import { indexOfType, resolveType, typeAt, typeAtOrNull, type GType } from '../gobject/type/gtype';
 import { checkBody, contentKeys, implementationOf } from './content';
 import { Draft } from './draft';
 import { native } from './native';

@@ -1,10 +1,10 @@
-import { checkBoolean, checkChoice, checkOptions, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidValue } from '../messages';
-import { GType, kindOfType } from '../type/gtype';
-import { codecFor } from '../value/codec';
-import { enumCodec, flagsCodec } from '../value/enums';
-import { isNumberKind, numberCodec, type NumberKind } from '../value/numbers';
+import { checkBoolean, checkChoice, checkOptions, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidValue } from '../support/messages';
+import { GType, kindOfType } from '../gobject/type/gtype';
+import { codecFor } from '../gobject/value/codec';
+import { enumCodec, flagsCodec } from '../gobject/value/enums';
+import { isNumberKind, numberCodec, type NumberKind } from '../gobject/value/numbers';
 import type { Draft, TypeSlot } from './draft';
 import type { PropertyWire } from './native';
 import { outlines, type PropertyOutline } from './outline';
@@ -47,26 +47,26 @@ function widestRange(kind: NumberKind): [Limit, Limit] {
 
 function numberValues(kind: NumberKind, given: Given, subject: string): Values {
   const [least, most] = widestRange(kind);
-  const lower = (key: keyof Values, fallback: Limit, range: [Limit, Limit]): Limit =>
-    numberCodec(kind, range).lower(given[key] ?? fallback, `${subject}, ${key}`) as Limit;
-  const minimum = lower('minimum', least, [least, most]);
-  const maximum = lower('maximum', most, [minimum, most]);
+  const toNative = (key: keyof Values, fallback: Limit, range: [Limit, Limit]): Limit =>
+    numberCodec(kind, range).toNative(given[key] ?? fallback, `${subject}, ${key}`) as Limit;
+  const minimum = toNative('minimum', least, [least, most]);
+  const maximum = toNative('maximum', most, [minimum, most]);
   const nearestToZero = minimum > 0 ? minimum : maximum < 0 ? maximum : 0;
-  return { minimum, maximum, default: lower('default', nearestToZero, [minimum, maximum]) };
+  return { minimum, maximum, default: toNative('default', nearestToZero, [minimum, maximum]) };
 }
 
-function lowerDefault({ type, name }: TypeSlot, value: unknown, subject: string): unknown {
+function defaultToNative({ type, name }: TypeSlot, value: unknown, subject: string): unknown {
   const kind = type ? kindOfType(type) : 'object';
   if (type && (kind === 'enum' || kind === 'flags') && !type.isFundamental) {
     // The codecs read no more than this, and the type itself would load its module to answer.
     const members = { name, values: outlines.get(type)?.values ?? type.values } as GType;
     return kind === 'enum'
-      ? enumCodec(members).lower(value ?? members.values[0]?.value, subject)
-      : flagsCodec(members).lower(value ?? [], subject);
+      ? enumCodec(members).toNative(value ?? members.values[0]?.value, subject)
+      : flagsCodec(members).toNative(value ?? [], subject);
   }
   if (kind === 'boolean') return checkBoolean(value ?? false, subject);
   if (value === undefined || value === null) return null;
-  if (kind === 'string') return codecFor(GType.STRING).lower(value, subject);
+  if (kind === 'string') return codecFor(GType.STRING).toNative(value, subject);
   throw invalidValue(subject, `none, as a ${name} starts as null (set it in init)`, value);
 }
 
@@ -75,7 +75,7 @@ function valuesOf(slot: TypeSlot, given: Given, subject: string): Values {
   if (isNumberKind(kind)) return numberValues(kind, given, subject);
   const limit = given.minimum ?? given.maximum;
   if (limit !== undefined) throw invalidValue(subject, `no range for a ${slot.name}`, limit);
-  const initial = lowerDefault(slot, given.default, `${subject}, default`);
+  const initial = defaultToNative(slot, given.default, `${subject}, default`);
   return { minimum: null, maximum: null, default: initial };
 }
 

@@ -6,11 +6,11 @@ import {
   checkOptions,
   checkRecord,
   checkString,
-} from '../checks';
-import { HostError } from '../errors';
-import { invalidState, invalidValue } from '../messages';
-import { GType, indexOfType, resolveType, typeAt } from '../type/gtype';
-import { checkBytes } from '../value/codec';
+} from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, invalidValue } from '../support/messages';
+import { GType, indexOfType, resolveType, typeAt } from '../gobject/type/gtype';
+import { checkBytes } from '../gobject/value/codec';
 import { checkBody, checkSize, contentKeys, implementationOf } from './content';
 import { Draft, TypeSlot } from './draft';
 import { native, type DefinitionWire, type TypeFlags } from './native';

@@ -1,7 +1,7 @@
 import { MAX_PARAMETERS } from '../call/signature';
-import { checkArray, checkBoolean, checkChoice, checkOptions } from '../checks';
-import { invalidValue } from '../messages';
-import { GType } from '../type/gtype';
+import { checkArray, checkBoolean, checkChoice, checkOptions } from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { GType } from '../gobject/type/gtype';
 import type { Draft, Method, TypeSlot } from './draft';
 import type { SignalWire } from './native';
 

@@ -1,9 +1,9 @@
 // What definitions look like, and the instance types that follow from them.
 import type { ArgumentsOf, InputOf, ResultOf, Signature, ValueOf } from '../call/typing';
-import type { GObject } from '../object/gobject';
-import type { TypedObject, UntypedObject } from '../object/typing';
-import type { GTypePlugin } from '../plugin/type-module';
-import type { GType, TypeRef } from '../type/gtype';
+import type { GObject } from '../gobject/object/gobject';
+import type { TypedObject, UntypedObject } from '../gobject/object/typing';
+import type { GTypePlugin } from './type-module';
+import type { GType, TypeRef } from '../gobject/type/gtype';
 
 export interface PropertyDefinition {
   readonly type: TypeRef;

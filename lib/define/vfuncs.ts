@@ -1,11 +1,11 @@
 // Virtual functions: where each lies in its struct, calling it, and overriding it.
 import { bindFunction, type Signature } from '../call/function';
 import { MAX_PARAMETERS } from '../call/signature';
-import { checkArray, checkOptions, checkRecord, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, invalidValue, suggest } from '../messages';
-import { isObject, type GObject } from '../object/gobject';
-import { GType, indexOfType, kindOfType, resolveType } from '../type/gtype';
+import { checkArray, checkOptions, checkRecord, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, invalidValue, suggest } from '../support/messages';
+import { isObject, type GObject } from '../gobject/object/gobject';
+import { GType, indexOfType, kindOfType, resolveType } from '../gobject/type/gtype';
 import { Draft, withInstance, type MethodSpec } from './draft';
 import { native, type OverrideWire } from './native';
 

@@ -1,4 +1,4 @@
-import { Boxed } from '../index';
+import { Boxed } from '../gobject/value';
 import { checkText, invalidValue } from './errors';
 import { declare } from './library';
 import { typed } from './typed-values';

@@ -1,5 +1,5 @@
 // Memory for the copy of a buffer.
-import { GModule } from '../index';
+import { GModule } from '../module';
 import { declare } from './library';
 
 const libc = declare(

@@ -1,12 +1,8 @@
-import {
-  GObject,
-  HostError,
-  readField,
-  type Boxed,
-  type GType,
-  type Pointer,
-  type UntypedObject,
-} from '../index';
+import { GObject, type UntypedObject } from '../gobject/object';
+import type { GType } from '../gobject/type';
+import { readField } from '../call';
+import type { Boxed, Pointer } from '../gobject/value';
+import { HostError } from '../support/errors';
 import { checkText, invalidState, invalidValue } from './errors';
 import { declare, unused } from './library';
 

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { HostError } from '../index';
+import { HostError } from '../support/errors';
 
 export function invalidValue(subject: string, expected: string, actual: unknown): HostError {
   const shown = inspect(actual, { depth: 1, breakLength: Infinity, maxArrayLength: 5 });

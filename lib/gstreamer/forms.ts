@@ -1,5 +1,6 @@
 // The JavaScript forms of GStreamer's values. Importing this registers them.
-import { Boxed, readField, registerValueForm, type ValueForm } from '../index';
+import { readField } from '../call';
+import { Boxed, registerValueForm, type ValueForm } from '../gobject/value';
 import { Caps, capsToC, listOf, Structure, structureToC } from './caps';
 import { invalidValue } from './errors';
 import { checkTerms, Fraction } from './fraction';
@@ -134,3 +135,6 @@ const forms: Record<string, ValueForm> = {
 };
 
 for (const [type, form] of Object.entries(forms)) registerValueForm(type, form);
+
+// Without an export, the bundler would take this file for CommonJS and wrap all that it imports.
+export {};

@@ -1,5 +1,7 @@
 // GStreamer's C functions. Nothing is opened, and GStreamer is not initialised, until one is used.
-import { GModule, HostError, type NativeFunction, type Signature } from '../index';
+import type { NativeFunction, Signature } from '../call';
+import { GModule } from '../module';
+import { HostError } from '../support/errors';
 
 type Functions<Signatures> = {
   readonly [Name in keyof Signatures]: NativeFunction<Extract<Signatures[Name], Signature>>;

@@ -1,4 +1,8 @@
-import { mainLoop, readField, type Boxed, type GError, type UntypedObject } from '../index';
+import type { UntypedObject } from '../gobject/object';
+import { readField } from '../call';
+import { type Boxed } from '../gobject/value';
+import { mainLoop } from '../loop/main-loop';
+import type { GError } from '../support/errors';
 import type { Structure } from './caps';
 import { declare } from './library';
 

@@ -1,5 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
-import { HostError, type Boxed, type GObject, type UntypedObject } from '../index';
+import type { GObject, UntypedObject } from '../gobject/object';
+import type { Boxed } from '../gobject/value';
+import { HostError } from '../support/errors';
 import { awaitPadHandlers, checkKind, elementsOf, isKind, nameOf } from './elements';
 import { checkText, invalidState } from './errors';
 import { declare, unused } from './library';

@@ -1,4 +1,4 @@
-import { mainLoop } from '../index';
+import { mainLoop } from '../loop/main-loop';
 import { MessageQueue, type Message } from './messages';
 
 export type Ending =

@@ -1,6 +1,8 @@
 // appsink and appsrc as Node streams.
 import { Readable, Writable } from 'node:stream';
-import { mainLoop, type Boxed, type GObject, type LoopHold } from '../index';
+import type { GObject } from '../gobject/object';
+import type { Boxed } from '../gobject/value';
+import { mainLoop, type LoopHold } from '../loop/main-loop';
 import type { Caps } from './caps';
 import { allocateChunk } from './chunk';
 import { nameOf } from './elements';

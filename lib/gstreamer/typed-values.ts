@@ -1,5 +1,6 @@
 // Gives a GLib type to each member of a structure or an array.
-import { Boxed, GObject, GValue } from '../index';
+import { GObject } from '../gobject/object';
+import { Boxed, GValue } from '../gobject/value';
 import { invalidValue } from './errors';
 import { Fraction } from './fraction';
 import { coreLibrary, declare } from './library';

@@ -1,10 +1,11 @@
 // One child process: its requests, their time limit, its output and its end.
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
-import { HostError } from '../errors';
-import { invalidState } from '../messages';
-import { printableLines } from './printable';
+import { childProcess } from '../support/builtins';
+import { HostError } from '../support/errors';
+import { invalidState } from '../support/messages';
+import { printableLines } from '../support/printable';
 import {
   errorFromWire,
   FrameReader,
@@ -52,7 +53,7 @@ export interface RequestOptions<T> {
   /** Whether the child takes up later requests while this one runs. */
   readonly isConcurrent?: boolean;
   /** Runs as the result arrives, in order with the child's other messages. */
-  readonly lift?: (value: unknown) => T;
+  readonly fromNative?: (value: unknown) => T;
 }
 
 interface Pending extends RequestOptions<unknown> {
@@ -98,11 +99,15 @@ export class ChildLink {
   constructor(options: LinkOptions) {
     this.#options = options;
     // In a group of its own, it ends together with whatever the plugin starts.
-    const child = (this.#child = spawn(process.execPath, [options.script, options.path], {
-      stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
-      env: { ...options.env, ...(process.versions.electron && { ELECTRON_RUN_AS_NODE: '1' }) },
-      detached: true,
-    }));
+    const child = (this.#child = childProcess().spawn(
+      process.execPath,
+      [options.script, options.path],
+      {
+        stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
+        env: { ...options.env, ...(process.versions.electron && { ELECTRON_RUN_AS_NODE: '1' }) },
+        detached: true,
+      },
+    ));
     this.#ended = new Promise((resolve) => {
       child.on('error', (error) => {
         this.#killedFor = { code: 'ERR_PLUGIN_CRASHED', what: `could not start: ${error.message}` };
@@ -204,8 +209,8 @@ export class ChildLink {
       clearTimeout(this.#startTimer);
       void Promise.resolve(this.#options.after).then(() => this.#sendUnsent());
     } else if (message.is === 'result' || message.is === 'failure') {
-      const { lift, resolve, reject, timer } = this.#pending.get(message.id)!;
-      if (message.is === 'result') resolve(lift ? lift(message.value) : message.value);
+      const { fromNative, resolve, reject, timer } = this.#pending.get(message.id)!;
+      if (message.is === 'result') resolve(fromNative ? fromNative(message.value) : message.value);
       else reject(errorFromWire(message.error));
       clearTimeout(timer);
       this.#pending.delete(message.id);

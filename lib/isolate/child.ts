@@ -1,14 +1,14 @@
 // The program that runs a plugin for spawnPlugin.
-import '../index';
+import '../define';
 import { signatureOf, type NativeFunction, type Signature } from '../call/function';
-import { invalidState } from '../messages';
-import { isObject, type GObject } from '../object/gobject';
-import type { HandlerOptions } from '../object/listeners';
-import { membersOfType } from '../object/wrapper-classes';
+import { invalidState } from '../support/messages';
+import { isObject, type GObject } from '../gobject/object/gobject';
+import type { HandlerOptions } from '../gobject/object/listeners';
+import { membersOfType } from '../gobject/object/wrapper-classes';
 import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
-import { GType } from '../type/gtype';
-import { isBoxed, type Boxed } from '../value/boxed';
-import { isPointer, type Pointer } from '../value/pointer';
+import { GType } from '../gobject/type/gtype';
+import { isBoxed, type Boxed } from '../gobject/value/boxed';
+import { isPointer, type Pointer } from '../gobject/value/pointer';
 import { errorToWire } from './protocol';
 import { askParent, serve, tellParent } from './serve';
 import { pack, unpack, type ClassFacts, type Invocation, type Reference } from './values';

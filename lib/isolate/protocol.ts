@@ -1,8 +1,8 @@
 // What a parent and its child say to each other. Node's own channel will not do: its writes may
 // still be queued at a crash, and a child that sends it rubbish takes the parent down.
-import { deserialize, serialize } from 'node:v8';
-import { GError, HostError, type HostErrorCode } from '../errors';
-import { nativeSection, type Resource } from '../native';
+import { v8 } from '../support/builtins';
+import { GError, HostError, type HostErrorCode } from '../support/errors';
+import { nativeSection, type Resource } from '../native/addon';
 
 /** The child reads requests from here, in its event loop. */
 export const REQUEST_FD = 3;
@@ -41,7 +41,7 @@ const MAGIC = 0x676f6268;
 const HEADER_SIZE = 8;
 
 export function toFrame(value: unknown): Buffer {
-  const body = serialize(value);
+  const body = v8().serialize(value);
   const header = Buffer.alloc(HEADER_SIZE);
   header.writeUInt32BE(MAGIC, 0);
   header.writeUInt32BE(body.length, 4);
@@ -66,7 +66,7 @@ export class FrameReader {
       this.#chunks = [isWhole ? all.subarray(end) : all];
       this.#size = this.#chunks[0]!.length;
       this.#needed = isWhole ? HEADER_SIZE : end;
-      if (isWhole) yield deserialize(all.subarray(HEADER_SIZE, end));
+      if (isWhole) yield v8().deserialize(all.subarray(HEADER_SIZE, end));
     }
   }
 }

@@ -1,10 +1,10 @@
-import type { CallbackSpec, ParamSpec, Signature } from '../call/typing';
-import { checkArray, checkOptions, checkString } from '../checks';
+import type { CallbackSpec, ArgumentSpec, Signature } from '../call/typing';
+import { checkArray, checkOptions, checkString } from '../support/validate';
 import type { Callback, Session } from './session';
 import type { RemoteFunction } from './typing';
 import { pack, unpack, type Reference } from './values';
 
-type Spec = Partial<ParamSpec & CallbackSpec> | null | undefined;
+type Spec = Partial<ArgumentSpec & CallbackSpec> | null | undefined;
 
 function givesResult({ returns = 'void' }: CallbackSpec['callback'] = {}): boolean {
   return returns !== 'void' && (returns as Spec)?.type !== 'void';

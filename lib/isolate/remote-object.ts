@@ -1,8 +1,8 @@
-import { checkFunction, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, invalidValue, suggest } from '../messages';
-import { checkHandlerOptions, type HandlerOptions } from '../object/listeners';
-import { camelCase } from '../object/members';
+import { checkFunction, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, invalidValue, suggest } from '../support/messages';
+import { checkHandlerOptions, type HandlerOptions } from '../gobject/object/listeners';
+import { camelCase } from '../gobject/object/members';
 import type { Session } from './session';
 import type { ClassFacts } from './values';
 

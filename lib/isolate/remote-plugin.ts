@@ -1,9 +1,15 @@
 import type { Signature } from '../call/typing';
-import { checkFunction, checkInteger, checkOptions, checkRecord, checkString } from '../checks';
-import { invalidState } from '../messages';
+import {
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkRecord,
+  checkString,
+} from '../support/validate';
+import { invalidState } from '../support/messages';
 import type { LibraryPath } from '../module/resolve';
 import { checkRequest, type PluginOptions } from '../plugin/request';
-import { isType, type TypeRef } from '../type/gtype';
+import { isType, type TypeRef } from '../gobject/type/gtype';
 import type { LinkOptions, PluginExitError } from './child-link';
 import { remoteFunction } from './remote-function';
 import type { RemoteObject } from './remote-object';
@@ -158,7 +164,7 @@ export class RemotePlugin implements AsyncDisposable {
     try {
       this.#facts = await link.request('load', [this.path, this.#options], {
         subject: 'its load',
-        lift: (facts) => ((isLoaded = true), facts as Facts),
+        fromNative: (facts) => ((isLoaded = true), facts as Facts),
       });
     } catch (error) {
       const reason = `${this.path} is not loaded: ${(error as Error).message}`;
@@ -166,4 +172,9 @@ export class RemotePlugin implements AsyncDisposable {
       throw error;
     }
   }
+}
+
+/** Loads a plugin in a child process, whose crash this process survives. It is no sandbox. */
+export function spawnPlugin(path: LibraryPath, options?: SpawnOptions): Promise<RemotePlugin> {
+  return RemotePlugin.spawn(path, options);
 }

@@ -1,6 +1,7 @@
 // The parent's side of one life of a spawned plugin: the references and functions that have crossed.
 import { isPromise } from 'node:util/types';
-import { invalidState, invalidValue } from '../messages';
+import { invalidState, invalidValue } from '../support/messages';
+import { programFile } from '../support/package-files';
 import { ChildLink, type LinkOptions, type RequestOptions } from './child-link';
 import { errorFromWire, type WireError } from './protocol';
 import { loanOf, RemoteHandle, RemoteObject, type Loan } from './remote-object';
@@ -26,7 +27,7 @@ export class Session {
   constructor(options: Omit<LinkOptions, 'script' | 'onMessage'>) {
     this.link = new ChildLink({
       ...options,
-      script: require.resolve('./child'),
+      script: programFile('isolate/child'),
       onMessage: (value) => this.#answer(value as Invocation | { uncaught: WireError }),
     });
   }
@@ -35,7 +36,7 @@ export class Session {
   request<T>(operation: string, args: unknown[], options: RequestOptions<T>): Promise<T> {
     return this.link.request(operation, args, {
       ...options,
-      lift: (wire) => this.#unpack(wire) as T,
+      fromNative: (wire) => this.#unpack(wire) as T,
     });
   }
 

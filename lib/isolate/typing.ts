@@ -1,9 +1,9 @@
 // The type that a C function has when it is called from another process.
 import type { ArgumentsOf, ResultOf, Signature } from '../call/typing';
-import type { GObject } from '../object/gobject';
-import type { GType } from '../type/gtype';
-import type { Boxed } from '../value/boxed';
-import type { Pointer } from '../value/pointer';
+import type { GObject } from '../gobject/object/gobject';
+import type { GType } from '../gobject/type/gtype';
+import type { Boxed } from '../gobject/value/boxed';
+import type { Pointer } from '../gobject/value/pointer';
 import type { RemoteHandle, RemoteObject } from './remote-object';
 
 type Each<Values> = { [Index in keyof Values]: Remote<Values[Index]> };

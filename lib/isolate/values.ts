@@ -1,11 +1,11 @@
 // How values travel between the processes. Each end deals with references in its own way.
 import { isUint8Array } from 'node:util/types';
-import { checkArray } from '../checks';
-import { GError } from '../errors';
-import { invalidValue } from '../messages';
-import { isType } from '../type/gtype';
-import { GValue } from '../value/gvalue';
-import { GVariant, variantFromBytes, variantToBytes } from '../value/variant';
+import { checkArray } from '../support/validate';
+import { GError } from '../support/errors';
+import { invalidValue } from '../support/messages';
+import { isType } from '../gobject/type/gtype';
+import { GValue } from '../gobject/value/gvalue';
+import { GVariant, variantFromBytes, variantToBytes } from '../gobject/value/variant';
 import { errorFromWire, errorToWire, type WireError } from './protocol';
 
 /** What the parent must know of a class in order to check a signal's name by itself. */

@@ -1,17 +1,8 @@
-import type * as Subscription from './subscription';
-import type { LogListener, LogOptions, LogSubscription } from './subscription';
-
-export type {
-  LogLevel,
-  LogListener,
-  LogMessage,
-  LogOptions,
-  LogSubscription,
+export {
+  subscribeToLogs,
+  type LogLevel,
+  type LogListener,
+  type LogMessage,
+  type LogOptions,
+  type LogSubscription,
 } from './subscription';
-
-/** Calls `listener` with the messages that any thread logs through GLib from now on. */
-export function subscribeToLogs(listener: LogListener, options?: LogOptions): LogSubscription {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- keeps start-up short
-  const { subscribe } = require('./subscription') as typeof Subscription;
-  return subscribe(listener, options, 'subscribeToLogs');
-}

@@ -1,5 +1,11 @@
-import { checkBoolean, checkChoice, checkFunction, checkOptions, checkString } from '../checks';
-import { disposeResource, nativeSection, type Resource } from '../native';
+import {
+  checkBoolean,
+  checkChoice,
+  checkFunction,
+  checkOptions,
+  checkString,
+} from '../support/validate';
+import { disposeResource, nativeSection, type Resource } from '../native/addon';
 
 /** Most severe first, as in `GLogLevelFlags`. */
 export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
@@ -116,4 +122,9 @@ export function subscribe(
   if (open.size === 0) process.on('exit', flushAll);
   open.add(subscription);
   return subscription;
+}
+
+/** Calls `listener` with the messages that any thread logs through GLib from now on. */
+export function subscribeToLogs(listener: LogListener, options?: LogOptions): LogSubscription {
+  return subscribe(listener, options, 'subscribeToLogs');
 }

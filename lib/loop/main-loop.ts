@@ -1,4 +1,4 @@
-import { nativeSection } from '../native';
+import { nativeSection } from '../native/addon';
 
 interface LoopNative {
   isDriving(): boolean;

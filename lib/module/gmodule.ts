@@ -1,12 +1,12 @@
 import { bindFunction, type NativeFunction, type Signature } from '../call/function';
 import { bindAsyncFunction, type AsyncFunction, type AsyncSignature } from '../call/gio-async';
-import { checkBoolean, checkChoice, checkOptions, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, suggest } from '../messages';
-import { disposeResource } from '../native';
-import { makePointer, type Pointer } from '../value/pointer';
-import { loader, OpenFlag, type FoundSymbol, type Opening } from './loader';
-import { declaredTypes, withOwnTypes } from './own-types';
+import { checkBoolean, checkChoice, checkOptions, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, suggest } from '../support/messages';
+import { disposeResource } from '../native/addon';
+import { makePointer, type Pointer } from '../gobject/value/pointer';
+import { loader, OpenFlag, type FoundSymbol, type Opening } from '../native/loader';
+import { declaredTypes, withOwnTypes } from '../call/own-types';
 import { resolveModule, SUFFIX, type LibraryPath } from './resolve';
 
 /** What to do when a library registers a type whose name is taken. */

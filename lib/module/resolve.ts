@@ -3,9 +3,9 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidValue } from '../messages';
+import { checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidValue } from '../support/messages';
 
 /** A path, a name without `lib` or `.so`, or a `file:` URL. */
 export type LibraryPath = string | URL;

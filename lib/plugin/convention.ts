@@ -1,8 +1,14 @@
 // A convention is how one family of plugins expects to be started.
-import { checkArray, checkChoice, checkInteger, checkOptions, checkString } from '../checks';
-import { invalidValue } from '../messages';
-import { HostArgumentKind, RecipeFlag, type Recipe } from '../module/loader';
-import type { GType } from '../type/gtype';
+import {
+  checkArray,
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  checkString,
+} from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { HostArgumentKind, LoadSpecFlag, type LoadSpec } from '../native/loader';
+import type { GType } from '../gobject/type/gtype';
 
 /** A library that has been read but not loaded. */
 export interface Candidate {
@@ -82,7 +88,7 @@ function checkName(value: unknown, subject: string): string {
   return checkString(value, subject);
 }
 
-function toHostArgument(argument: unknown, subject: string): Recipe['hostArguments'][number] {
+function toHostArgument(argument: unknown, subject: string): LoadSpec['hostArguments'][number] {
   if (typeof argument === 'number') {
     const number = checkInteger(argument, subject, 0, 2 ** 32 - 1);
     return { kind: HostArgumentKind.number, text: '', number };
@@ -97,13 +103,13 @@ function toHostArgument(argument: unknown, subject: string): Recipe['hostArgumen
 function toHostCall(
   value: unknown,
   subject: string,
-): Pick<Recipe, 'flags' | 'hostLibrary' | 'hostFunction' | 'hostArguments'> {
+): Pick<LoadSpec, 'flags' | 'hostLibrary' | 'hostFunction' | 'hostArguments'> {
   if (value === undefined)
     return { flags: 0, hostLibrary: '', hostFunction: '', hostArguments: [] };
   const host = checkOptions(value, subject, ['library', 'function', 'args', 'returns']);
   const returns = checkChoice(host.returns, `${subject}.returns`, ['module', 'handle']);
   return {
-    flags: returns === 'module' ? RecipeFlag.hostGivesModule : 0,
+    flags: returns === 'module' ? LoadSpecFlag.hostGivesModule : 0,
     hostLibrary: checkName(host.library, `${subject}.library`),
     hostFunction: checkName(host.function, `${subject}.function`),
     hostArguments: checkArray(host.args, `${subject}.args`, MAX_HOST_ARGUMENTS).map((argument) =>
@@ -113,11 +119,11 @@ function toHostCall(
 }
 
 /** Checks `start`, which may come from a user's convention. */
-export function toRecipe(
+export function toLoadSpec(
   convention: string,
   start: Start,
   { isGlobal, preload }: { isGlobal: boolean; preload: readonly string[] },
-): Recipe {
+): LoadSpec {
   const subject = `The convention '${convention}', detect()`;
   const keys = ['preload', 'host', 'entry', 'entryReturns', 'shutdown'] as const;
   const given = checkOptions(start, subject, keys);
@@ -134,8 +140,8 @@ export function toRecipe(
     shutdown: checkString(given.shutdown ?? '', `${subject}.shutdown`),
     flags:
       host.flags |
-      (isGlobal ? RecipeFlag.global : 0) |
-      (returns === 'boolean' ? RecipeFlag.entryGivesBoolean : 0),
+      (isGlobal ? LoadSpecFlag.global : 0) |
+      (returns === 'boolean' ? LoadSpecFlag.entryGivesBoolean : 0),
     preload: [...libraries.map((name) => checkName(name, `${subject}.preload`)), ...preload],
   };
 }

@@ -1,8 +1,8 @@
 // An extension is a plugin's implementation of an interface that its host has defined.
-import { checkRecord } from '../checks';
-import { HostError } from '../errors';
-import type { GObject } from '../object/gobject';
-import { resolveType, type GType } from '../type/gtype';
+import { checkRecord } from '../support/validate';
+import { HostError } from '../support/errors';
+import type { GObject } from '../gobject/object/gobject';
+import { resolveType, type GType } from '../gobject/type/gtype';
 import { createPeasExtension, providesPeasExtension } from './peas-extension';
 import type { Plugin } from './plugin';
 

@@ -5,4 +5,3 @@ export { Plugin, type UnloadResult } from './plugin';
 export type { PluginMetadata } from './plugin-file';
 export { scanPlugins, type ScanFailure, type ScanResult } from './scan';
 export type { PluginOptions } from './request';
-export { GTypeModule, GTypePlugin } from './type-module';

@@ -2,9 +2,9 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import type { NativeFunction, Signature } from '../call/function';
-import { GError, HostError } from '../errors';
-import { show } from '../messages';
-import type { Pointer } from '../value/pointer';
+import { GError, HostError } from '../support/errors';
+import { show } from '../support/messages';
+import type { Pointer } from '../gobject/value/pointer';
 import { hostFunction } from './conventions/host-library';
 
 const MAX_SIZE = 1 << 20;

@@ -1,7 +1,7 @@
 // From what a caller names, a library or a `.plugin` file, to the libraries to load, in order.
 import { basename, dirname } from 'node:path';
-import { HostError } from '../errors';
-import { show } from '../messages';
+import { HostError } from '../support/errors';
+import { show } from '../support/messages';
 import { checkAbsolutePath, type LibraryPath } from '../module/resolve';
 import { Catalog, pluginFilesAt } from './catalog';
 import { loadLibrary, loadLibraryAsync, type Origin, type Plugin } from './plugin';

@@ -2,14 +2,14 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { NativeFunction, Signature } from '../call/function';
-import { HostError } from '../errors';
-import { invalidState, suggest } from '../messages';
+import { HostError } from '../support/errors';
+import { invalidState, suggest } from '../support/messages';
 import { GModule } from '../module/gmodule';
-import type { GObject } from '../object/gobject';
-import { camelCase } from '../object/members';
-import { membersOfType } from '../object/wrapper-classes';
-import type { GType } from '../type/gtype';
-import { GValue } from '../value/gvalue';
+import type { GObject } from '../gobject/object/gobject';
+import { camelCase } from '../gobject/object/members';
+import { membersOfType } from '../gobject/object/wrapper-classes';
+import type { GType } from '../gobject/type/gtype';
+import { GValue } from '../gobject/value/gvalue';
 import { hostFunction } from './conventions/host-library';
 import { KeyFile } from './key-file';
 import type { Plugin } from './plugin';
@@ -74,8 +74,8 @@ function toParameter(owners: readonly GType[], key: string, value: unknown): [st
     const found = owner.properties.find(({ name }) => camelCase(name) === camelCase(key));
     if (found === undefined) continue;
     if (!found.writable) throw invalidState(`${owner.name}.${found.name} is read-only.`);
-    const { lower, subject } = membersOfType(owner).property(found.name);
-    lower(value, subject);
+    const { toNative, subject } = membersOfType(owner).property(found.name);
+    toNative(value, subject);
     return [found.name, new GValue(found.type, value)];
   }
   const names = owners.flatMap(({ properties }) => properties.map(({ name }) => name));

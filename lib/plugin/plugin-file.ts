@@ -1,8 +1,8 @@
 // The `.plugin` file by which libpeas describes a plugin.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { HostError } from '../errors';
-import { show } from '../messages';
+import { HostError } from '../support/errors';
+import { show } from '../support/messages';
 import { KeyFile } from './key-file';
 
 type Keys = Readonly<Record<string, string>>;

@@ -1,18 +1,18 @@
-import { checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, suggest } from '../messages';
+import { checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, suggest } from '../support/messages';
 import { moduleOfPlugin, type GModule } from '../module/gmodule';
-import { loader, type Exports, type LoadedPlugin, type Opening } from '../module/loader';
-import { declaredTypes, type DeclaredType } from '../module/own-types';
-import { disposeResource, promised } from '../native';
-import type { InstanceOf } from '../object/typing';
-import type { GType, TypeNamed, TypeRef } from '../type/gtype';
+import { loader, type Exports, type LoadedPlugin, type Opening } from '../native/loader';
+import { declaredTypes, type DeclaredType } from '../call/own-types';
+import { disposeResource, promised } from '../native/addon';
+import type { InstanceOf } from '../gobject/object/typing';
+import type { GType, TypeNamed, TypeRef } from '../gobject/type/gtype';
 import { shortName, type Convention } from './convention';
 import { conventions } from './conventions';
 import { createExtension, providesExtension } from './extension';
 import type { PluginMetadata } from './plugin-file';
-import { detect, prepareRecipe, toRequest, type Request } from './request';
-import type { GTypeModule } from './type-module';
+import { detect, prepareLoadSpec, toRequest, type Request } from './request';
+import type { GTypeModule } from '../define/type-module';
 
 export type UnloadResult =
   { readonly unloaded: true } | { readonly unloaded: false; readonly reason: string };
@@ -116,8 +116,8 @@ export class Plugin implements Disposable {
   /** Loads what is in the file now. This `Plugin`, its types and their objects stay as they are. */
   reload(): Plugin {
     const request = toRequest(this.#request.namedPath, this.#request, 'reload');
-    const recipe = prepareRecipe(request, detect(request, loader.exports(request.path)));
-    const loaded = loader.reload(request.path, recipe, request.flags, this.path);
+    const loadSpec = prepareLoadSpec(request, detect(request, loader.exports(request.path)));
+    const loaded = loader.reload(request.path, loadSpec, request.flags, this.path);
     const { metadata, dependencies } = this;
     return toPlugin(request, loaded, metadata ? { metadata, dependencies } : undefined);
   }
@@ -142,20 +142,20 @@ function toPlugin(request: Request, loaded: LoadedPlugin, origin?: Origin): Plug
 export function loadLibrary(request: Request, origin?: Origin): Plugin {
   const { path, flags } = request;
   // A plugin that is running needs no file, which a build may be rewriting just now.
-  const recipe = loader.isRunning(path)
+  const loadSpec = loader.isRunning(path)
     ? null
-    : prepareRecipe(request, detect(request, loader.exports(path)));
-  return toPlugin(request, loader.load(path, recipe, flags), origin);
+    : prepareLoadSpec(request, detect(request, loader.exports(path)));
+  return toPlugin(request, loader.load(path, loadSpec, flags), origin);
 }
 
 export async function loadLibraryAsync(request: Request, origin?: Origin): Promise<Plugin> {
   const { path, flags } = request;
-  let recipe = null;
+  let loadSpec = null;
   if (!loader.isRunning(path)) {
     const found = detect(request, await promised<Exports>((it) => loader.exports(path, it)));
     await found.convention.prepareAsync?.(found.candidate);
-    recipe = prepareRecipe(request, found);
+    loadSpec = prepareLoadSpec(request, found);
   }
-  const loaded = await promised<LoadedPlugin>((it) => loader.load(path, recipe, flags, it));
+  const loaded = await promised<LoadedPlugin>((it) => loader.load(path, loadSpec, flags, it));
   return toPlugin(request, loaded, origin);
 }

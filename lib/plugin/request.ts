@@ -1,9 +1,9 @@
 // From a caller's path and options to what the native loader needs.
-import { checkArray, checkOptions, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidValue, suggest } from '../messages';
+import { checkArray, checkOptions, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidValue, suggest } from '../support/messages';
 import { openFlags, type ConflictPolicy } from '../module/gmodule';
-import { OpenFlag, type Exports, type Recipe } from '../module/loader';
+import { OpenFlag, type Exports, type LoadSpec } from '../native/loader';
 import {
   checkAbsolutePath,
   resolveLibrary,
@@ -11,7 +11,13 @@ import {
   type LibraryPath,
 } from '../module/resolve';
 import { pluginFilesAt } from './catalog';
-import { MAX_PRELOADS, toRecipe, type Candidate, type Convention, type Start } from './convention';
+import {
+  MAX_PRELOADS,
+  toLoadSpec,
+  type Candidate,
+  type Convention,
+  type Start,
+} from './convention';
 import { conventions } from './conventions';
 import { generic } from './conventions/generic';
 
@@ -127,9 +133,9 @@ export function detect({ path, entry }: Request, exports: Exports): Detection {
 }
 
 /** Lets the convention prepare the process. */
-export function prepareRecipe({ flags, preload }: Request, found: Detection): Recipe {
+export function prepareLoadSpec({ flags, preload }: Request, found: Detection): LoadSpec {
   const isGlobal = (flags & OpenFlag.global) !== 0;
-  const recipe = toRecipe(found.convention.name, found.start, { isGlobal, preload });
+  const loadSpec = toLoadSpec(found.convention.name, found.start, { isGlobal, preload });
   found.convention.prepare?.(found.candidate);
-  return recipe;
+  return loadSpec;
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { checkArray } from '../checks';
-import { HostError } from '../errors';
+import { checkArray } from '../support/validate';
+import { HostError } from '../support/errors';
 import { checkAbsolutePath, type LibraryPath } from '../module/resolve';
 import { entriesOf, isFolder, pluginFilesAt, realPathOf } from './catalog';
 import { Loading } from './load';

@@ -3,9 +3,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { checkArray, checkOptions, checkString } from '../checks';
-import { HostError } from '../errors';
-import { invalidValue } from '../messages';
+import { checkArray, checkOptions, checkString } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidValue } from '../support/messages';
 
 export interface CompileOptions {
   /** The result is `lib<name>.so`. Default: the first source's name. */

@@ -2,10 +2,10 @@ import { AssertionError } from 'node:assert';
 import { setTimeout } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { checkInteger, checkOptions } from '../checks';
-import { invalidValue } from '../messages';
-import { isObject, type GObject } from '../object/gobject';
-import { watchLife, type LifeStage } from './trials';
+import { checkInteger, checkOptions } from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { isObject, type GObject } from '../gobject/object/gobject';
+import { watchLife, type LifeStage } from './diagnostics';
 
 /** Follows an object to its end without keeping it alive. */
 export class FinalizationWatch {

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { isRegExp } from 'node:util/types';
-import { checkChoice, checkOptions, checkString } from '../checks';
+import { checkChoice, checkOptions, checkString } from '../support/validate';
 import { LEVELS, type LogLevel, type LogMessage } from '../log/subscription';
-import { invalidValue } from '../messages';
-import { isObject } from '../object/gobject';
+import { invalidValue } from '../support/messages';
+import { isObject } from '../gobject/object/gobject';
 import { FinalizationWatch, whyNotFinalized } from './finalization';
 import { LogCapture, SignalRecording } from './recorders';
 

@@ -1,8 +1,7 @@
-import { checkString } from '../checks';
-import type { RemoteObject } from '../isolate';
+import { checkString } from '../support/validate';
 import { subscribe, type LogMessage, type LogOptions } from '../log/subscription';
-import { invalidValue } from '../messages';
-import { isObject, type GObject } from '../object/gobject';
+import { invalidValue } from '../support/messages';
+import { isObject, type GObject } from '../gobject/object/gobject';
 
 /** GLib's messages since `captureLogs`. */
 export class LogCapture implements Disposable {
@@ -91,12 +90,20 @@ export class SignalRecording implements Disposable {
   }
 }
 
+/** What `recordSignals` needs of a `RemoteObject`. */
+interface RemoteEmitter extends Emitter {
+  readonly signalNames: readonly string[];
+}
+
 /** Records the named signals, or all of the object's, in the order of their emission. */
-export function recordSignals(object: GObject | RemoteObject, ...names: string[]): SignalRecording {
+export function recordSignals(
+  object: GObject | RemoteEmitter,
+  ...names: string[]
+): SignalRecording {
   const subject = 'recordSignals';
   const all = isObject(object)
     ? object.gtype.signals.map(({ name }) => name)
-    : (object as RemoteObject | undefined)?.signalNames;
+    : (object as RemoteEmitter | undefined)?.signalNames;
   if (!all) throw invalidValue(subject, 'a GObject or a remote object', object);
   const wanted = names.length > 0 ? names.map((name) => checkString(name, subject)) : all;
   return new SignalRecording(object, [...new Set(wanted)]);

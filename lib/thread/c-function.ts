@@ -1,10 +1,10 @@
 // The C function of a GThread or GThreadPool, which GLib calls with pointers and nothing else.
 import { signatureOf, symbolOf } from '../call/function';
 import type { Parameter } from '../call/signature';
-import { HostError } from '../errors';
-import type { Resource } from '../native';
-import { kindOfType } from '../type/gtype';
-import { pointerWire } from '../value/pointer';
+import { HostError } from '../support/errors';
+import type { Resource } from '../native/addon';
+import { kindOfType } from '../gobject/type/gtype';
+import { pointerWire } from '../gobject/value/pointer';
 
 /** A function made by `GModule.func`. */
 export type CFunction = (...args: never[]) => unknown;
@@ -43,8 +43,12 @@ export function checkCFunction(kind: RunnerKind, fn: unknown): CheckedFunction {
 }
 
 /** Checks `data` against the parameter that is to get it, where that is known. */
-export function lowerData(data: unknown, param: Parameter | undefined, subject: string): unknown {
+export function dataToNative(
+  data: unknown,
+  param: Parameter | undefined,
+  subject: string,
+): unknown {
   const value = data ?? null;
-  param?.lower(value, subject);
+  param?.toNative(value, subject);
   return value === null ? null : pointerWire(value, subject);
 }

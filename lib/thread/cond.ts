@@ -1,5 +1,5 @@
-import { invalidState } from '../messages';
-import { disposeResource } from '../native';
+import { invalidState } from '../support/messages';
+import { disposeResource } from '../native/addon';
 import { Access, type GMutex } from './locks';
 import { openAnonymous, openNamed, Primitive, shareOf } from './primitive';
 import { native, type Ticket } from './section';

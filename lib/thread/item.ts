@@ -1,15 +1,11 @@
 // What crosses between threads: a Pointer as its address, any other value as a structured clone.
-import type * as V8 from 'node:v8';
-import { HostError } from '../errors';
-import { isObject } from '../object/gobject';
-import { isBoxed } from '../value/boxed';
-import { isPointer, pointerAt } from '../value/pointer';
+import { v8 } from '../support/builtins';
+import { HostError } from '../support/errors';
+import { isObject } from '../gobject/object/gobject';
+import { isBoxed } from '../gobject/value/boxed';
+import { isPointer, pointerAt } from '../gobject/value/pointer';
 import { Primitive } from './primitive';
 import type { Item } from './section';
-
-let loadedV8: typeof V8 | undefined;
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- it would slow down start-up
-const v8 = (): typeof V8 => (loadedV8 ??= require('node:v8') as typeof V8);
 
 // A clone of a wrapper would be an empty object.
 function wrapsNative(value: unknown): boolean {

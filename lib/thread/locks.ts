@@ -1,7 +1,7 @@
 // GMutex, GRecMutex and GRWLock. A lock belongs to a thread, not to an object or a task.
 import { types } from 'node:util';
-import { checkFunction } from '../checks';
-import { invalidState } from '../messages';
+import { checkFunction } from '../support/validate';
+import { invalidState } from '../support/messages';
 import { openAnonymous, openNamed, Primitive, shareOf, type Share } from './primitive';
 import { native } from './section';
 import {

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { types } from 'node:util';
-import { checkFunction } from '../checks';
-import { invalidState, invalidValue } from '../messages';
+import { checkFunction } from '../support/validate';
+import { invalidState, invalidValue } from '../support/messages';
 import { fromItem, toItem } from './item';
 import { openAnonymous, openNamed, Primitive, shareOf } from './primitive';
 import { native } from './section';

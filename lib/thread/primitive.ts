@@ -1,9 +1,9 @@
 // What every primitive's class is built on.
-import { checkString } from '../checks';
-import { invalidState, invalidValue, show } from '../messages';
-import { disposeResource, type Resource } from '../native';
-import { asPointer } from '../value/pointer';
-import { PRIMITIVE_NAMES } from './names';
+import { checkString } from '../support/validate';
+import { invalidState, invalidValue, show } from '../support/messages';
+import { disposeResource, type Resource } from '../native/addon';
+import { asPointer } from '../gobject/value/pointer';
+import { PRIMITIVE_NAMES } from '../native/primitive-names';
 import { native, type Handle, type Kind } from './section';
 
 /** One JavaScript object's share of a native primitive. */

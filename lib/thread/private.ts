@@ -1,4 +1,4 @@
-import { isPointer, makePointer } from '../value/pointer';
+import { isPointer, makePointer } from '../gobject/value/pointer';
 import { openAnonymous, openNamed, Primitive, shareOf } from './primitive';
 import { native } from './section';
 

@@ -10,7 +10,7 @@ import {
   type BlockingWaitOptions,
   type WaitOptions,
 } from './wait';
-import { invalidValue } from '../messages';
+import { invalidValue } from '../support/messages';
 
 /** A queue between threads. An item is a structured clone of a value, or a `Pointer` as it is. */
 export class GAsyncQueue<T = unknown> extends Primitive {

@@ -1,17 +1,17 @@
 // GThread and GThreadPool, which run a C function.
 import type { Parameter } from '../call/signature';
-import { checkInteger, checkOptions, checkString } from '../checks';
-import { invalidState, show } from '../messages';
-import { pointerAt, type Pointer } from '../value/pointer';
+import { checkInteger, checkOptions, checkString } from '../support/validate';
+import { invalidState, show } from '../support/messages';
+import { pointerAt, type Pointer } from '../gobject/value/pointer';
 import {
   checkCFunction,
-  lowerData,
+  dataToNative,
   type CData,
   type CFunction,
   type RunnerKind,
 } from './c-function';
 import { checkName, construct, Primitive, Share, shareOf } from './primitive';
-import { PRIMITIVE_NAMES } from './names';
+import { PRIMITIVE_NAMES } from '../native/primitive-names';
 import { native, type Handle } from './section';
 import {
   checkBlockingOptions,
@@ -59,7 +59,7 @@ function start(name: string | null, fn: unknown, data: unknown, options: unknown
     name,
     checkString(label, 'GThread, label'),
     symbol,
-    lowerData(data, params[0], 'GThread, the data'),
+    dataToNative(data, params[0], 'GThread, the data'),
     returnsPointer,
   );
 }
@@ -140,7 +140,7 @@ function openPool(name: string | null, fn: unknown, options: unknown): Handle {
   return native().openPool(
     name,
     symbol,
-    lowerData(userData, params[1], 'GThreadPool, userData'),
+    dataToNative(userData, params[1], 'GThreadPool, userData'),
     checkMaxThreads(maxThreads),
   );
 }
@@ -182,7 +182,7 @@ export class GThreadPool extends Primitive {
 
   /** Queues `fn(data, userData)`. It runs even if the pool is disposed of first. */
   push(data?: CData): void {
-    const wire = lowerData(data, this.#dataParam, `${this.#share.label}, the data`);
+    const wire = dataToNative(data, this.#dataParam, `${this.#share.label}, the data`);
     native().pushTask(this.#share.live, wire);
   }
 

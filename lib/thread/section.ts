@@ -1,6 +1,6 @@
 // The native side of the primitives: native/binding/thread/primitives.cc.
-import { nativeSection, type Resource } from '../native';
-import type { PrimitiveName } from './names';
+import { nativeSection, type Resource } from '../native/addon';
+import type { PrimitiveName } from '../native/primitive-names';
 
 export type Kind = PrimitiveName;
 

@@ -1,10 +1,10 @@
 // Waiting, blocking or by promise. A promise takes no thread: this thread tries again whenever the
 // primitive changes, so whatever a try gets is at once in the hands of its true owner.
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
-import { checkAbortSignal, checkOptions } from '../checks';
-import { HostError } from '../errors';
-import { invalidState, invalidValue } from '../messages';
-import { disposeResource } from '../native';
+import { checkAbortSignal, checkOptions } from '../support/validate';
+import { HostError } from '../support/errors';
+import { invalidState, invalidValue } from '../support/messages';
+import { disposeResource } from '../native/addon';
 import type { Share } from './primitive';
 import { native, type Watch } from './section';
 

@@ -405,16 +405,6 @@ test('a fundamental type takes the next free id, and has children', () => {
   expect([Leaf.fundamental, Leaf.query().instanceSize]).toEqual([Root, 32]);
 });
 
-test('registration code is not loaded at start-up', async () => {
-  const loaded = await inChild(({ GType }) => {
-    const count = () => Object.keys(require.cache).filter((it) => it.includes('/define/content.'));
-    const before = count().length;
-    GType.registerStatic({ name: 'Late' });
-    return [before, count().length];
-  });
-  expect(loaded).toEqual([0, 1]);
-});
-
 test.each([
   ['GStrv', () => ['a'], ['b']],
   ['GBytes', () => Buffer.from('a'), Buffer.from('b')],

@@ -90,7 +90,7 @@ test('reading a damaged library gives its exports or an error, and never a crash
   const outcomes = await inChild(
     (host, { counter }, { thrown }) => {
       const fs = require('node:fs');
-      const { loader } = require('./dist/module/loader');
+      const { loader } = require('./dist/native/loader');
       const original = fs.readFileSync(counter);
       const descriptor = fs.openSync(counter, 'r+');
       const outcomes = new Set();

@@ -1,6 +1,6 @@
 // The families of desktop applications and toolkits.
 import { dirname } from 'node:path';
-import { HostError } from '../../errors';
+import { HostError } from '../../support/errors';
 import { shortName, type Candidate, type Convention } from '../convention';
 import { hostFunction, withHostModule } from './host-library';
 

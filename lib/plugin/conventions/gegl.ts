@@ -1,7 +1,7 @@
-import type { GObject } from '../../object/gobject';
+import type { GObject } from '../../gobject/object/gobject';
 import { GOnce } from '../../thread';
-import { GType } from '../../type/gtype';
-import { readField } from '../../value/field';
+import { GType } from '../../gobject/type/gtype';
+import { readField } from '../../call/field';
 import { realPathOf } from '../catalog';
 import type { Convention } from '../convention';
 import { hostFunction, withHostModule } from './host-library';

@@ -1,8 +1,8 @@
 import type { NativeFunction, Signature } from '../../call/function';
-import { HostError } from '../../errors';
-import type { GObject } from '../../object/gobject';
-import type { GType } from '../../type/gtype';
-import { readField } from '../../value/field';
+import { HostError } from '../../support/errors';
+import type { GObject } from '../../gobject/object/gobject';
+import type { GType } from '../../gobject/type/gtype';
+import { readField } from '../../call/field';
 import { realPathOf } from '../catalog';
 import { shortName, type Convention } from '../convention';
 import { hostFunction } from './host-library';

@@ -1,5 +1,5 @@
-import { checkArray, checkFunction, checkRecord, checkString } from '../../checks';
-import { invalidState, invalidValue } from '../../messages';
+import { checkArray, checkFunction, checkRecord, checkString } from '../../support/validate';
+import { invalidState, invalidValue } from '../../support/messages';
 import type { Convention } from '../convention';
 import { desktop } from './desktop';
 import { gegl } from './gegl';

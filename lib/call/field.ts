@@ -1,0 +1,27 @@
+import type { ValueOf } from './typing';
+import { checkInteger } from '../support/validate';
+import { invalidValue } from '../support/messages';
+import { isObject, type GObject } from '../gobject/object/gobject';
+import { indexOfType, resolveType, type TypeRef } from '../gobject/type/gtype';
+import type { Boxed } from '../gobject/value/boxed';
+import { codecFor } from '../gobject/value/codec';
+import { structs } from '../gobject/value/native';
+import { pointerWire, type Pointer } from '../gobject/value/pointer';
+
+// As large as GLib lets an instance be.
+const MAX_STRUCT_SIZE = 65_535;
+
+/** A copy of a public field of a C struct, for which the library has no function. */
+export function readField<const Type extends TypeRef>(
+  struct: Boxed | GObject | Pointer,
+  offset: number,
+  type: Type,
+): ValueOf<Type> | null {
+  const pointer = pointerWire(struct, 'readField');
+  checkInteger(offset, 'readField, offset', 0, MAX_STRUCT_SIZE);
+  const gtype = resolveType(type, 'readField');
+  if (!gtype.isValueType) throw invalidValue('readField', 'a type with values', gtype.name);
+  const size = isObject(struct) ? struct.gtype.query()?.instanceSize : undefined;
+  const wire = structs().readField(pointer, offset, size ?? MAX_STRUCT_SIZE, indexOfType(gtype));
+  return codecFor(gtype).fromNative(wire) as ValueOf<Type> | null;
+}

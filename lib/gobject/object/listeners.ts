@@ -1,0 +1,103 @@
+// The signal handlers of one object. The wrapper alone holds them, and C only points at them
+// weakly, so a handler that captures its own object does not keep it alive.
+import { checkBoolean, checkOptions } from '../../support/validate';
+import { invalidValue } from '../../support/messages';
+import { unchanged } from '../value/codec';
+import type { Signal } from './members';
+import { signals, type RawHandler } from './native';
+
+export type Handler = (this: object, ...params: unknown[]) => unknown;
+
+export interface Listener {
+  readonly signal: Signal;
+  readonly handler: Handler;
+  readonly raw: RawHandler;
+  readonly connection: number;
+  /** Called if the object is released first. */
+  readonly onRelease: (() => void) | undefined;
+}
+
+export interface HandlerOptions {
+  /** It runs after the class's own handler. */
+  readonly after?: boolean;
+  /** It only watches: it has no say in the signal's result, or in whether later handlers run. */
+  readonly observe?: boolean;
+}
+
+export interface ListenOptions extends HandlerOptions {
+  readonly once?: boolean;
+  readonly onRelease?: () => void;
+}
+
+export function checkHandlerOptions(options: unknown, subject: string): Required<HandlerOptions> {
+  const { after = false, observe = false } = checkOptions(options, subject, ['after', 'observe']);
+  const checked = { after: checkBoolean(after, subject), observe: checkBoolean(observe, subject) };
+  if (after && observe) throw invalidValue(subject, "'after' or 'observe', not both", options);
+  return checked;
+}
+
+function rawHandler(
+  target: object,
+  { params, result, subject }: Signal,
+  handler: Handler,
+): RawHandler {
+  if (result === null && params.every(({ fromNative }) => fromNative === unchanged))
+    return handler.bind(target);
+  const resultSubject = `The result of a handler of ${subject}`;
+  return (...wires) => {
+    const answer = handler.apply(
+      target,
+      params.map(({ fromNative }, index) => fromNative(wires[index])),
+    );
+    return result === null || answer === undefined
+      ? undefined
+      : result.toNative(answer, resultSubject);
+  };
+}
+
+function isSameSignal(a: Signal, b: Signal): boolean {
+  return a.id === b.id && a.detail === b.detail;
+}
+
+export class Listeners {
+  readonly #target: object;
+  readonly #handle: number;
+  readonly #all = new Set<Listener>();
+
+  constructor(target: object, handle: number) {
+    this.#target = target;
+    this.#handle = handle;
+  }
+
+  add(
+    signal: Signal,
+    handler: Handler,
+    { after = false, observe = false, once, onRelease }: ListenOptions,
+  ): Listener {
+    const call = rawHandler(this.#target, observe ? { ...signal, result: null } : signal, handler);
+    const callOnce: RawHandler = (...wires) => {
+      this.remove(listener);
+      return call(...wires);
+    };
+    const raw = once ? callOnce : call;
+    const connection = signals.connect(this.#handle, signal.id, signal.detail, raw, after, observe);
+    const listener = { signal, handler, raw, connection, onRelease };
+    this.#all.add(listener);
+    return listener;
+  }
+
+  of(signal: Signal): Listener[] {
+    return [...this.#all].filter((listener) => isSameSignal(listener.signal, signal));
+  }
+
+  remove(listener: Listener): void {
+    if (this.#all.delete(listener)) signals.disconnect(this.#handle, listener.connection);
+  }
+
+  /** The addon disconnects them when it releases the object. */
+  forget(): void {
+    const all = [...this.#all];
+    this.#all.clear();
+    for (const { onRelease } of all) onRelease?.();
+  }
+}

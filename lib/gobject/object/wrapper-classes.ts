@@ -1,0 +1,82 @@
+// One JavaScript class for each native class, with an accessor for each property.
+import { provideHooks } from '../../native/addon';
+import { GType, indexOfType, typeAt } from '../type/gtype';
+import { GObject, readProperty, setHandle, wrapperToken, writeProperty } from './gobject';
+import { camelCase, Members, type Property } from './members';
+
+type WrapperClass = new (token: typeof wrapperToken, members: Members) => GObject;
+
+export interface Blueprint {
+  readonly Class: WrapperClass;
+  readonly members: Members;
+}
+
+const baseClasses = new Map<string, WrapperClass>();
+const blueprints: Blueprint[] = [];
+
+/**
+ * Wrappers of the named type and its subtypes will be instances of `Class`, whose constructor must
+ * pass its arguments on to `GObject`'s.
+ */
+export function registerWrapperClass(
+  typeName: string,
+  Class: abstract new (...args: never) => GObject,
+): void {
+  baseClasses.set(typeName, Class as WrapperClass);
+}
+
+function baseClassOf(type: GType): WrapperClass {
+  for (let each: GType | null = type; each !== null; each = each.parent) {
+    const Class = baseClasses.get(each.name);
+    if (Class) return Class;
+  }
+  return type.interfaces.map(({ name }) => baseClasses.get(name)).find(Boolean) ?? GObject;
+}
+
+function accessor(members: Members, name: string): PropertyDescriptor {
+  // Prepared on first use, as that may load the class of the value's type.
+  let property: Property | undefined;
+  return {
+    configurable: true,
+    get(this: GObject): unknown {
+      return readProperty(this, (property ??= members.property(name)));
+    },
+    set(this: GObject, value: unknown): void {
+      writeProperty(this, (property ??= members.property(name)), value);
+    },
+  };
+}
+
+function makeBlueprint(type: GType): Blueprint {
+  const members = new Members(type);
+  const Class = class extends baseClassOf(type) {};
+  Object.defineProperty(Class, 'name', { value: type.name });
+  for (const { name } of type.properties) {
+    const key = camelCase(name);
+    // With an accessor named `then`, awaiting the object would read a property.
+    if (key in Class.prototype || key === 'then') continue;
+    Object.defineProperty(Class.prototype, key, accessor(members, name));
+  }
+  return { Class, members };
+}
+
+export function blueprintAt(typeIndex: number): Blueprint {
+  if (blueprints[typeIndex] === undefined) {
+    const made = makeBlueprint(typeAt(typeIndex));
+    // Loading the class may have run code that has wrapped an instance already.
+    blueprints[typeIndex] ??= made;
+  }
+  return blueprints[typeIndex];
+}
+
+export function membersOfType(type: GType): Members {
+  return blueprintAt(indexOfType(type)).members;
+}
+
+provideHooks({
+  makeWrapper(typeIndex: number): GObject {
+    const { Class, members } = blueprintAt(typeIndex);
+    return new Class(wrapperToken, members);
+  },
+  setHandle,
+});

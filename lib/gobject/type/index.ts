@@ -1,0 +1,9 @@
+export type { ClassReference } from './class-reference';
+export type {
+  EnumValue,
+  PropertyDescription,
+  PropertyFlag,
+  SignalDescription,
+  SignalFlag,
+} from './descriptions';
+export { GType, type TypeMap, type TypeQuery, type TypeRef } from './gtype';

@@ -1,0 +1,101 @@
+import { invalidState, invalidValue } from '../../support/messages';
+import type { Resource } from '../../native/addon';
+import { handleOf, isObject } from '../object/gobject';
+import { GType } from '../type/gtype';
+import { Boxed, resourceOfBoxed } from './boxed';
+import type { Codec } from './codec';
+
+/** The method by which a thread primitive lets itself be passed to C. */
+export const asPointer = Symbol('asPointer');
+
+export interface PointerSource {
+  [asPointer](): { address: bigint; kind: string; resource: Resource<string> };
+}
+
+const internal = Symbol('internal');
+const owners = new WeakMap<object, object | undefined>();
+
+/** An address that came from C. JavaScript can pass it on, but cannot follow or invent one. */
+export class Pointer {
+  readonly #address: bigint;
+  readonly #gtype: GType;
+
+  constructor(token: typeof internal, address: bigint, gtype: GType, owner?: object) {
+    if (token !== internal) throw invalidState('A Pointer can only come from C.');
+    this.#address = address;
+    this.#gtype = gtype;
+    owners.set(this, owner);
+  }
+
+  get address(): bigint {
+    return this.#address;
+  }
+
+  get gtype(): GType {
+    return this.#gtype;
+  }
+
+  toString(): string {
+    return `${this.#gtype.name}(0x${this.#address.toString(16)})`;
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+}
+
+export function isPointer(value: unknown): value is Pointer {
+  return owners.has(value as object);
+}
+
+/** `owner` is kept from the collector for as long as the pointer is. */
+export function makePointer(address: bigint, owner?: object): Pointer {
+  return new Pointer(internal, address, GType.POINTER, owner);
+}
+
+export function pointerAt(address: bigint | null): Pointer | null {
+  return address === null ? null : makePointer(address);
+}
+
+function isPointerSource(value: unknown): value is PointerSource {
+  return typeof value === 'object' && value !== null && asPointer in value;
+}
+
+/** Anything that has an address, for `borrowedPointerFromJs`. */
+export function pointerWire(value: unknown, subject: string): unknown {
+  if (isPointer(value)) return value.address;
+  if (isObject(value)) return handleOf(value, subject);
+  const boxed = Boxed.of(value);
+  if (boxed) return resourceOfBoxed(boxed, subject);
+  if (!isPointerSource(value)) {
+    throw invalidValue(subject, 'a Pointer, an object, a boxed value or a thread primitive', value);
+  }
+  const { address, resource } = value[asPointer]();
+  return [address, resource];
+}
+
+/** A pointer that C may keep, as in a property: nothing that JavaScript could free will do. */
+export function pointerCodec(type: GType): Codec {
+  return {
+    toNative(value, subject): bigint {
+      if (!isPointer(value) || !value.gtype.isA(type)) {
+        throw invalidValue(subject, `a Pointer of type ${type.name}`, value);
+      }
+      return value.address;
+    },
+    fromNative: (wire) => new Pointer(internal, wire as bigint, type),
+  };
+}
+
+/** For a parameter that is declared as `GMutex` or one of its kin. */
+export function primitiveCodec(kind: string): Codec {
+  return {
+    toNative(value, subject): unknown {
+      if (!isPointerSource(value) || value[asPointer]().kind !== kind) {
+        throw invalidValue(subject, `a ${kind}`, value);
+      }
+      return pointerWire(value, subject);
+    },
+    fromNative: (wire) => makePointer(wire as bigint),
+  };
+}

@@ -1,0 +1,164 @@
+import { isMap } from 'node:util/types';
+import { checkArray, checkBoolean, checkRecord, checkString } from '../../support/validate';
+import { invalidValue } from '../../support/messages';
+import { nativeSection, type Resource } from '../../native/addon';
+import { checkBytes, type Codec } from './codec';
+import { numberCodec, type NumberKind } from './numbers';
+import { checkTrulyEmpty } from './records';
+import { checkVariantText } from './variant-text';
+
+type Held = Resource<'argument'>;
+
+interface VariantNative {
+  checkType(type: string): void;
+  build(type: string, wire: unknown): Held;
+  parse(text: string, type: string | null): Held;
+  typeString(variant: Held): string;
+  read(variant: Held): unknown;
+  print(variant: Held): string;
+  serialize(variant: Held): Uint8Array;
+  deserialize(type: string, bytes: Uint8Array): Held;
+}
+
+const native = nativeSection<VariantNative>('variant');
+
+const NUMBER_KINDS: Partial<Record<string, NumberKind>> = {
+  y: 'uint8',
+  n: 'int16',
+  q: 'uint16',
+  i: 'int32',
+  h: 'int32',
+  u: 'uint32',
+  x: 'int64',
+  t: 'uint64',
+  d: 'double',
+};
+
+/** The types of the members of a tuple or dictionary entry, whose type string is valid. */
+function memberTypes(type: string): string[] {
+  const members: string[] = [];
+  let depth = 0;
+  let start = 1;
+  for (let at = 1; at < type.length - 1; at++) {
+    const code = type[at]!;
+    if ('({'.includes(code)) depth++;
+    if (')}'.includes(code)) depth--;
+    if (depth === 0 && !'am'.includes(code)) members.push(type.slice(start, (start = at + 1)));
+  }
+  return members;
+}
+
+function entriesOf(value: unknown, subject: string): unknown[] {
+  if (Array.isArray(value)) return checkArray(value, subject);
+  if (isMap(value)) return [...value];
+  const entries = Object.entries(checkRecord(value, subject));
+  if (entries.length === 0) checkTrulyEmpty(value as object, subject);
+  return entries;
+}
+
+function toNative(type: string, value: unknown, subject: string): unknown {
+  const code = type[0]!;
+  const numberKind = NUMBER_KINDS[code];
+  if (numberKind) return numberCodec(numberKind).toNative(value, subject);
+  if (code === 'b') return checkBoolean(value, subject);
+  if ('sog'.includes(code)) return checkString(value, subject);
+  if (code === 'v') return variantCodec.toNative(value, subject);
+  if (code === 'm') return value === null ? [] : [toNative(type.slice(1), value, subject)];
+  if (type === 'ay') return checkBytes(value, subject);
+  if (code === 'a') {
+    const items = type[1] === '{' ? entriesOf(value, subject) : checkArray(value, subject);
+    return items.map((item, index) => toNative(type.slice(1), item, `${subject}[${index}]`));
+  }
+  const members = memberTypes(type);
+  const items = checkArray(value, subject);
+  if (items.length !== members.length) {
+    throw invalidValue(subject, `${members.length} items for '${type}'`, value);
+  }
+  return members.map((member, index) => toNative(member, items[index], `${subject}[${index}]`));
+}
+
+function fromNative(type: string, wire: unknown): unknown {
+  const code = type[0]!;
+  if (!'vma({'.includes(code) || type === 'ay') return wire;
+  const items = wire as unknown[];
+  if (code === 'v') return fromNative(items[0] as string, items[1]);
+  if (code === 'm') return items.length === 0 ? null : fromNative(type.slice(1), items[0]);
+  if (code !== 'a')
+    return memberTypes(type).map((member, index) => fromNative(member, items[index]));
+  const converted = Array.from(items, (item) => fromNative(type.slice(1), item));
+  if (type[1] !== '{') return converted;
+  const entries = converted as [string, unknown][];
+  return 'sog'.includes(type[2]!) ? Object.fromEntries(entries) : new Map(entries);
+}
+
+const internal = Symbol('internal');
+let peek: (value: object) => Held | undefined;
+
+/** An immutable value that carries its own type string. */
+export class GVariant {
+  readonly #held: Held;
+
+  /** `value` has the form that `unpack()` gives, except that each `v` is a `GVariant`. */
+  constructor(type: string, value: unknown) {
+    if ((type as unknown) === internal) {
+      this.#held = value as Held;
+      return;
+    }
+    native.checkType(checkString(type, 'new GVariant'));
+    this.#held = native.build(type, toNative(type, value, `GVariant '${type}'`));
+  }
+
+  static {
+    peek = (value) => (#held in value ? value.#held : undefined);
+  }
+
+  /** From GLib's text format, such as `{'size': <3>}`. */
+  static parse(text: string, type?: string): GVariant {
+    const subject = 'GVariant.parse';
+    return wrap(
+      native.parse(
+        checkVariantText(checkString(text, subject), subject),
+        type === undefined ? null : checkString(type, subject),
+      ),
+    );
+  }
+
+  get type(): string {
+    return native.typeString(this.#held);
+  }
+
+  /** The plain value, nested variants unpacked too. */
+  unpack(): unknown {
+    return fromNative(this.type, native.read(this.#held));
+  }
+
+  toString(): string {
+    return native.print(this.#held);
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `GVariant(${this.toString()})`;
+  }
+}
+
+function wrap(held: unknown): GVariant {
+  return new GVariant(internal as never, held);
+}
+
+/** Unlike its text, which GLib cannot parse back if it has a subnormal number, this is exact. */
+export function variantToBytes(variant: GVariant): Uint8Array {
+  return native.serialize(variantCodec.toNative(variant, 'GVariant') as Held);
+}
+
+export function variantFromBytes(type: string, bytes: Uint8Array): GVariant {
+  return wrap(native.deserialize(type, bytes));
+}
+
+export const variantCodec: Codec = {
+  toNative(value, subject) {
+    const held = typeof value === 'object' && value !== null ? peek(value) : undefined;
+    if (held === undefined) throw invalidValue(subject, 'a GVariant', value);
+    return held;
+  },
+  fromNative: wrap,
+};

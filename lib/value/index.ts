@@ -1,6 +1,0 @@
-export { Boxed } from './boxed';
-export { readField } from './field';
-export { registerValueForm, type ValueForm } from './forms';
-export { GValue } from './gvalue';
-export { Pointer } from './pointer';
-export { GVariant } from './variant';
