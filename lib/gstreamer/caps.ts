@@ -1,5 +1,6 @@
 import { Boxed } from '../gobject/value';
-import { checkText, invalidValue } from './errors';
+import { invalidValue } from '../support/messages';
+import { checkString } from '../support/validate';
 import { declare } from './library';
 import { typed } from './typed-values';
 
@@ -31,8 +32,10 @@ const caps = declare('gst_caps_', {
   append_structure: { params: ['gpointer', ownStructure] },
 });
 
+/** What can be given in place of a `Structure`: GStreamer's notation, or a name and fields. */
 export type StructureLike =
   string | { readonly name: string; readonly fields?: Readonly<Record<string, unknown>> };
+/** What can be given in place of `Caps`: GStreamer's notation, one structure, or several. */
 export type CapsLike = Caps | StructureLike | readonly StructureLike[];
 
 /** A frozen array of what `at` gives for each index. */
@@ -47,12 +50,13 @@ function checkBoxed(boxed: unknown, type: string, name: string): Boxed {
 
 /** A `GstStructure`: a name and typed fields. It never changes. */
 export class Structure {
+  /** The name of the structure. In caps it is the media type, such as `video/x-raw`. */
   readonly name: string;
-  /** By GStreamer's own spelling, such as `pixel-aspect-ratio`. */
+  /** The value of each field. The keys keep GStreamer's spelling, such as `pixel-aspect-ratio`. */
   readonly fields: Readonly<Record<string, unknown>>;
   readonly #boxed: Boxed;
 
-  /** Use `Structure.from`. */
+  /** Wraps a `GstStructure` that came from C. To make a new structure, use `Structure.from`. */
   constructor(boxed: Boxed) {
     this.#boxed = checkBoxed(boxed, 'GstStructure', 'Structure');
     this.name = structure.get_name(boxed);
@@ -64,11 +68,18 @@ export class Structure {
     Object.freeze(this);
   }
 
+  /**
+   * Makes a structure from GStreamer's notation, or from a name and fields.
+   *
+   * @throws `ERR_INVALID_VALUE` if the text cannot be parsed, or if a field has no GStreamer type.
+   * @example
+   * Structure.from({ name: 'options', fields: { quality: 80 } }).fields.quality; // 80
+   */
   static from(value: StructureLike): Structure {
     return structure.copy(structureToC(value, 'Structure.from')) as Structure;
   }
 
-  /** In GStreamer's notation. */
+  /** The structure in GStreamer's notation, such as `options, quality=(int)80;`. */
   toString(): string {
     return structure.to_string(this.#boxed);
   }
@@ -76,12 +87,13 @@ export class Structure {
 
 /** A `GstCaps`: the formats that a pad can take or has. It never changes. */
 export class Caps {
-  /** One for each format. None if there is no format, or if any will do. */
+  /** One structure for each format. The array is empty for the caps `EMPTY` and `ANY`. */
   readonly structures: readonly Structure[];
+  /** Whether these are the caps `ANY`, which allow every format. */
   readonly isAny: boolean;
   readonly #boxed: Boxed;
 
-  /** Use `Caps.from`. */
+  /** Wraps a `GstCaps` that came from C. To make new caps, use `Caps.from`. */
   constructor(boxed: Boxed) {
     this.#boxed = checkBoxed(boxed, 'GstCaps', 'Caps');
     this.structures = listOf(
@@ -92,18 +104,25 @@ export class Caps {
     Object.freeze(this);
   }
 
+  /**
+   * Makes caps from GStreamer's notation, from one structure, or from an array of structures.
+   *
+   * @throws `ERR_INVALID_VALUE` if the text cannot be parsed, or if a field has no GStreamer type.
+   * @example
+   * Caps.from('video/x-raw, width=320').structures[0].fields.width; // 320
+   */
   static from(value: CapsLike): Caps {
     return caps.copy(capsToC(value, 'Caps.from')) as Caps;
   }
 
-  /** In GStreamer's notation. */
+  /** The caps in GStreamer's notation, such as `video/x-raw, width=(int)320`. */
   toString(): string {
     return caps.to_string(this.#boxed);
   }
 }
 
 function parseStructure(text: string, subject: string): Boxed {
-  const [parsed, rest] = structure.from_string(checkText(text, subject));
+  const [parsed, rest] = structure.from_string(checkString(text, subject));
   const boxed = Boxed.of(parsed);
   if (boxed && !rest?.trim()) return boxed;
   throw invalidValue(subject, "one structure, such as 'name, width=320'", text);
@@ -131,7 +150,7 @@ export function structureToC(value: unknown, subject: string): Boxed {
 export function capsToC(value: unknown, subject: string): Boxed {
   if (value instanceof Caps) return Boxed.of(value)!;
   if (typeof value === 'string') {
-    const parsed = Boxed.of(caps.from_string(checkText(value, subject)));
+    const parsed = Boxed.of(caps.from_string(checkString(value, subject)));
     if (parsed) return parsed;
     throw invalidValue(subject, "caps, such as 'video/x-raw, width=320'", value);
   }

@@ -3,7 +3,8 @@ import type { GType } from '../gobject/type';
 import { readField } from '../call';
 import type { Boxed, Pointer } from '../gobject/value';
 import { HostError } from '../support/errors';
-import { checkText, invalidState, invalidValue } from './errors';
+import { invalidState, invalidValue } from '../support/messages';
+import { checkString } from '../support/validate';
 import { declare, unused } from './library';
 
 const own = <const Type extends string>(type: Type) =>
@@ -104,9 +105,16 @@ export function elementsOf(bin: GObject): GObject[] {
   }
 }
 
-/** An element that is in no pipeline yet. Its properties are checked as by `GType.create`. */
+/**
+ * Makes an element that is in no pipeline yet. `properties` are checked as by `GType.create`.
+ *
+ * @throws `ERR_TYPE_NOT_FOUND` if GStreamer has no element factory of that name.
+ * @throws `ERR_PLUGIN_INIT` if the plugin that has the factory does not load.
+ * @example
+ * pipeline.add(makeElement('videotestsrc', { name: 'source', pattern: 'ball' }));
+ */
 export function makeElement(factory: string, properties?: Record<string, unknown>): UntypedObject {
-  const found = gst.element_factory_find(checkText(factory, 'makeElement'));
+  const found = gst.element_factory_find(checkString(factory, 'makeElement'));
   if (found === null) {
     throw new HostError(
       'ERR_TYPE_NOT_FOUND',
@@ -137,7 +145,13 @@ function outermost(object: GObject): GObject {
   return parent === null ? object : outermost(parent);
 }
 
-/** Links two elements or pads of one pipeline. For an element, any free pad that fits is taken. */
+/**
+ * Links two elements or pads of one pipeline. For an element, any free pad that fits is taken.
+ *
+ * @throws `ERR_INVALID_STATE` if the two are not in one pipeline, or have no format in common.
+ * @example
+ * decoder.on('pad-added', (pad) => link(pad, pipeline.element('out')));
+ */
 export function link(source: GObject, sink: GObject): void {
   const from = endOfLink(source, 'link, source');
   const to = endOfLink(sink, 'link, sink');

@@ -1,17 +1,19 @@
 // The JavaScript forms of GStreamer's values. Importing this registers them.
 import { readField } from '../call';
 import { Boxed, registerValueForm, type ValueForm } from '../gobject/value';
+import { invalidValue } from '../support/messages';
 import { Caps, capsToC, listOf, Structure, structureToC } from './caps';
-import { invalidValue } from './errors';
 import { checkTerms, Fraction } from './fraction';
 import { declare } from './library';
 import { collect, typedItems } from './typed-values';
 
 /** The form of `GstIntRange`, `GstInt64Range`, `GstDoubleRange` and `GstFractionRange`. */
 export interface Range<Value> {
+  /** The lowest value in the range. */
   readonly min: Value;
+  /** The highest value in the range. */
   readonly max: Value;
-  /** Only ranges of integers have one. */
+  /** The distance between two values of the range. Only a range of integers has a step. */
   readonly step?: Value;
 }
 

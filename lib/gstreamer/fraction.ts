@@ -1,5 +1,6 @@
-import { invalidValue } from './errors';
+import { invalidValue } from '../support/messages';
 
+/** What can be given in place of a `Fraction`: its two terms, text like `'30/1'`, or an integer. */
 export type FractionLike =
   { readonly numerator: number; readonly denominator: number } | string | number;
 
@@ -30,18 +31,29 @@ export function checkTerms(value: unknown, subject: string): [number, number] {
 
 /** A `GstFraction`, such as a frame rate. */
 export class Fraction {
+  /** The number above the line: 30000 in 30000/1001. */
   readonly numerator: number;
+  /** The number below the line: 1001 in 30000/1001. It is never 0. */
   readonly denominator: number;
 
+  /**
+   * Makes a fraction of the two terms as they are given.
+   *
+   * @throws `ERR_INVALID_VALUE` if a term is not a 32-bit integer, or if the denominator is 0.
+   * @example
+   * Number(new Fraction(30000, 1001)); // 29.97...
+   */
   constructor(numerator: number, denominator = 1) {
     [this.numerator, this.denominator] = checkTerms({ numerator, denominator }, 'new Fraction');
     Object.freeze(this);
   }
 
+  /** The numerator divided by the denominator, so that a fraction can be used in arithmetic. */
   valueOf(): number {
     return this.numerator / this.denominator;
   }
 
+  /** The fraction in GStreamer's notation, such as `30000/1001`. */
   toString(): string {
     return `${this.numerator}/${this.denominator}`;
   }

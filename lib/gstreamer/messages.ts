@@ -8,12 +8,13 @@ import { declare } from './library';
 
 /** What an element has posted on a pipeline's bus. */
 export interface Message {
-  /** GStreamer's name for it, such as `eos`, `error`, `state-changed` or `element`. */
+  /** GStreamer's name for the kind of message, such as `eos`, `error` or `state-changed`. */
   readonly type: string;
+  /** The element or pad that posted the message, or `null` if the message names none. */
   readonly source: UntypedObject | null;
-  /** Its details, such as the field `new-state`. */
+  /** The details of the message, such as the field `new-state`, or `null` if it has none. */
   readonly structure: Structure | null;
-  /** Of an `error`, `warning` or `info`. */
+  /** The `GError` that a message of the type `error`, `warning` or `info` carries. */
   readonly error?: GError;
   /** How many messages before this one were dropped because nobody read them. */
   readonly missed?: number;

@@ -2,8 +2,9 @@ import type { Readable, Writable } from 'node:stream';
 import type { GObject, UntypedObject } from '../gobject/object';
 import type { Boxed } from '../gobject/value';
 import { HostError } from '../support/errors';
+import { invalidState } from '../support/messages';
+import { checkString } from '../support/validate';
 import { awaitPadHandlers, checkKind, elementsOf, isKind, nameOf } from './elements';
-import { checkText, invalidState } from './errors';
 import { declare, unused } from './library';
 import { readMessage, type Message } from './messages';
 import { Run } from './run';
@@ -52,7 +53,7 @@ export class Pipeline implements AsyncDisposable {
   #changes: Promise<unknown> = Promise.resolve();
   #disposal: Promise<void> | undefined;
 
-  /** Use `parseLaunch`. */
+  /** Takes charge of an existing `GstPipeline`. To make a new pipeline, use `parseLaunch`. */
   constructor(pipeline: GObject) {
     this.object = awaitPadHandlers(
       checkKind(pipeline, 'new Pipeline', 'GstPipeline'),
@@ -62,10 +63,14 @@ export class Pipeline implements AsyncDisposable {
     gst.bus_enable_sync_message_emission(this.#bus);
   }
 
-  /** The element of that name, at any depth. */
+  /**
+   * Finds the element of that name, also inside the bins of the pipeline.
+   *
+   * @throws `ERR_NO_SUCH_MEMBER` if there is none. The message lists the names that exist.
+   */
   element(name: string): UntypedObject {
     this.#checkUsable('element');
-    const found = gst.bin_get_by_name(this.object, checkText(name, 'pipeline.element'));
+    const found = gst.bin_get_by_name(this.object, checkString(name, 'pipeline.element'));
     if (found) return awaitPadHandlers(found);
     const names = elementsOf(this.object).map(nameOf).sort().join(', ') || 'none';
     throw new HostError(
@@ -74,7 +79,11 @@ export class Pipeline implements AsyncDisposable {
     );
   }
 
-  /** Adds an element from `makeElement` to a pipeline that is not running. */
+  /**
+   * Adds an element from `makeElement` to a pipeline that is not running.
+   *
+   * @throws `ERR_INVALID_STATE` if the pipeline runs, the element has a parent, or its name is taken.
+   */
   add(element: GObject): void {
     this.#checkUsable('add');
     const name = nameOf(checkKind(element, 'pipeline.add', 'GstElement'));
@@ -89,12 +98,21 @@ export class Pipeline implements AsyncDisposable {
     }
   }
 
-  /** Resolves once it plays. With an appsrc, which has yet to be fed, once it has started to. */
+  /**
+   * Starts the pipeline and resolves when it plays. With an appsrc, it does not wait for data.
+   *
+   * @throws The `GError` that an element posts on the bus.
+   */
   play(): Promise<void> {
     return this.#reach('playing', 'play');
   }
 
-  /** Resolves once each sink has its first buffer, as far as `play` would wait for that. */
+  /**
+   * Pauses the pipeline and resolves when each sink has a buffer. With an appsrc, it does not wait
+   * for data.
+   *
+   * @throws The `GError` that an element posts on the bus.
+   */
   pause(): Promise<void> {
     return this.#reach('paused', 'pause');
   }
@@ -239,9 +257,17 @@ export class Pipeline implements AsyncDisposable {
   };
 }
 
-/** A pipeline from a description as `gst-launch-1.0` takes it. Throws the parser's `GError`. */
+/**
+ * Makes a pipeline from a description in the syntax of `gst-launch-1.0`.
+ *
+ * @throws The parser's `GError`, for example if an element does not exist or cannot be linked.
+ * @example
+ * await using pipeline = parseLaunch('videotestsrc num-buffers=10 ! fakesink');
+ * await pipeline.play();
+ * await pipeline.finished();
+ */
 export function parseLaunch(description: string): Pipeline {
-  const text = checkText(description, 'parseLaunch');
+  const text = checkString(description, 'parseLaunch');
   const parsed = gst.parse_launch_full(text, null, ['fatal-errors']);
   if (parsed && isKind(parsed.gtype, 'GstPipeline')) return new Pipeline(parsed);
   const pipeline = new Pipeline(gst.pipeline_new(null)!);

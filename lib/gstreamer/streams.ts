@@ -3,10 +3,10 @@ import { Readable, Writable } from 'node:stream';
 import type { GObject } from '../gobject/object';
 import type { Boxed } from '../gobject/value';
 import { mainLoop, type LoopHold } from '../loop/main-loop';
+import { invalidState } from '../support/messages';
 import type { Caps } from './caps';
 import { allocateChunk } from './chunk';
 import { nameOf } from './elements';
-import { invalidState } from './errors';
 import { appLibrary, declare } from './library';
 import type { Run } from './run';
 

@@ -1,7 +1,7 @@
 // Gives a GLib type to each member of a structure or an array.
 import { GObject } from '../gobject/object';
 import { Boxed, GValue } from '../gobject/value';
-import { invalidValue } from './errors';
+import { invalidValue } from '../support/messages';
 import { Fraction } from './fraction';
 import { coreLibrary, declare } from './library';
 
