@@ -11,7 +11,8 @@ if [ "${npm_config_build_from_source:-}" != true ] && node-gyp-build-test 2>/dev
 
 # node-gyp would stop at the first tool that it lacks, and name no package.
 if ! sh scripts/system-flags.sh --node-gyp; then
-  [ ! -d prebuilds ] ||
+  # prebuilds/ always has its README. The prebuilds themselves are in its subfolders.
+  ! ls -d prebuilds/*/ >/dev/null 2>&1 ||
     echo 'A prebuild for this machine needs no compiler, only the packages libglib2.0-0 and libffi8.' >&2
   exit 1
 fi
