@@ -11,7 +11,22 @@ import { pointerWire, type Pointer } from '../gobject/value/pointer';
 // As large as GLib lets an instance be.
 const MAX_STRUCT_SIZE = 65_535;
 
-/** A copy of a public field of a C struct, for which the library has no function. */
+/**
+ * Returns a copy of a public field of a C struct. Use it when the library has no getter function. A
+ * wrong offset or type can crash the process, as it would in C.
+ *
+ * @param offset The position of the field in bytes, as `offsetof` gives it.
+ * @param type The type of the field.
+ * @throws {HostError} `ERR_INVALID_VALUE` if the field lies outside the object, or the type has no
+ *   values.
+ * @throws {HostError} `ERR_INVALID_STATE` if the struct has been released.
+ * @example
+ * ```js
+ * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+ * // On a 64-bit machine, the reference count follows the 8-byte class pointer.
+ * console.log(readField(counter, 8, 'guint')); // 1
+ * ```
+ */
 export function readField<const Type extends TypeRef>(
   struct: Boxed | GObject | Pointer,
   offset: number,

@@ -17,17 +17,32 @@ interface FunctionSource {
 }
 
 /**
- * `params` are those of the starting function up to its `GCancellable`, and then the out parameters
- * of the finishing one. `returns` is the finishing function's.
+ * Describes a pair of GIO functions for `asyncFunc()`: one starts an operation, and one finishes
+ * it.
+ *
+ * `params` lists the parameters of the starting function that come before its `GCancellable`, and
+ * then the out parameters of the finishing function. `returns` is the result of the finishing
+ * function.
  */
 export interface AsyncSignature extends Omit<Signature, 'throws'> {
-  /** The finishing function. Default: the name without `_async` and with `_finish`. */
+  /** The name of the finishing function. The default replaces `_async` with `_finish`. */
   readonly finish?: string;
-  /** False if the finishing function does not take the source object first. */
+  /** Whether the finishing function takes the source object first. The default is `true`. */
   readonly source?: boolean;
 }
 
+/**
+ * A pair of GIO functions as one function that returns a promise. `asyncFunc()` makes it. Dispose
+ * of it to let the library close.
+ */
 export interface AsyncFunction<S extends AsyncSignature = AsyncSignature> extends Disposable {
+  /**
+   * Starts the operation, and resolves to its result. Aborting `options.signal` cancels the
+   * operation, and the promise then rejects with the abort reason.
+   *
+   * @throws {GError} (as a rejection) if the operation fails.
+   * @throws {HostError} `ERR_INVALID_STATE` (as a rejection) if the function has been disposed of.
+   */
   (...args: [...ArgumentsOf<S>, options?: { signal?: AbortSignal }]): Promise<ResultOf<S>>;
 }
 

@@ -9,36 +9,73 @@ import type { Boxed } from '../gobject/value/boxed';
 import type { Pointer, PointerSource } from '../gobject/value/pointer';
 import type { GVariant } from '../gobject/value/variant';
 
+/** Describes a parameter or a result of a C function when its type alone is not enough. */
 export interface ValueSpec {
+  /** The type of the value, such as `'gint'`, `'gchararray'` or a `GType`. */
   readonly type: TypeRef;
-  /** `'full'` if the receiver frees the value. Default: `'none'`. */
+  /** `'full'` means that the receiver owns the value and frees it. The default is `'none'`. */
   readonly transfer?: 'none' | 'full';
+  /** Whether the value may be `null`. The default is `false`. */
   readonly nullable?: boolean;
 }
 
+/** Describes a parameter of a C function, which may be an out parameter. */
 export interface ArgumentSpec extends ValueSpec {
+  /**
+   * Whether C writes a value through this parameter. The caller passes no argument for an out
+   * parameter, and receives its value with the result.
+   */
   readonly out?: boolean;
 }
 
 /** Another name of `ArgumentSpec`. It has nothing to do with `GParamSpec`. */
 export type ParamSpec = ArgumentSpec;
 
+/** Describes the C type of a callback. */
 export interface CallbackSignature {
+  /** The parameters that C passes to the callback, including any user data. */
   readonly params?: readonly (TypeRef | ValueSpec)[];
+  /** The result that the callback returns to C. The default is `'void'`. */
   readonly returns?: TypeRef | ValueSpec;
 }
 
+/** Describes a parameter that is a function pointer. The caller passes a JavaScript function. */
 export interface CallbackSpec {
+  /** The parameters and the result of the callback. */
   readonly callback: CallbackSignature;
-  /** How long C may call it: during the call (the default), once at any time, or always. */
+  /**
+   * How long C may call the callback: only during the call (`'call'`, the default), once at any
+   * later time (`'async'`), or any number of times at any time (`'forever'`).
+   */
   readonly scope?: 'call' | 'async' | 'forever';
+  /** Whether the caller may pass `null` in place of a function. The default is `false`. */
   readonly nullable?: boolean;
 }
 
+/**
+ * Describes the parameters and the result of a C function. The description must match the C
+ * declaration: a wrong signature can crash the process.
+ *
+ * @example
+ * ```js
+ * const plugin = loadPlugin('./libcounter.so');
+ * const divide = plugin.func('demo_counter_divide', {
+ *   params: ['DemoCounter', 'gint'],
+ *   returns: 'gint',
+ *   throws: true,
+ * });
+ * console.log(divide(plugin.type('DemoCounter').create({ value: 6 }), 2)); // 3
+ * ```
+ */
 export interface Signature {
+  /** The function's parameters, in order. There may be at most 32. */
   readonly params?: readonly (TypeRef | ArgumentSpec | CallbackSpec)[];
+  /** The function's result. The default is `'void'`. */
   readonly returns?: TypeRef | ValueSpec;
-  /** Appends a `GError **` parameter, whose error is thrown. */
+  /**
+   * Whether the function has a last `GError **` parameter, which you leave out of `params`. If C
+   * sets the error, the call throws it as a `GError`.
+   */
   readonly throws?: boolean;
 }
 
@@ -140,8 +177,24 @@ export type ResultOf<S> =
         ? Only
         : Results<S>;
 
+/**
+ * A C function that JavaScript can call. `func()` makes it. It keeps its library open until you
+ * dispose of it or it is garbage-collected.
+ */
 export interface NativeFunction<S extends Signature = Signature> extends Disposable {
+  /**
+   * Calls the C function on this thread. If the result and the out parameters are several values
+   * together, they are returned as an array.
+   *
+   * @throws {HostError} `ERR_INVALID_VALUE` if the number of arguments is wrong, or one does not
+   *   fit.
+   * @throws {HostError} `ERR_INVALID_STATE` if the function or an argument has been released.
+   * @throws {GError} if the signature has `throws` and C reports an error.
+   */
   (...args: ArgumentsOf<S>): ResultOf<S>;
-  /** Makes the call on a pool thread. */
+  /**
+   * Calls the C function on a pool thread, so that JavaScript keeps running. The promise resolves
+   * to what a direct call would return, or rejects with what it would throw.
+   */
   async(...args: ArgumentsOf<S>): Promise<ResultOf<S>>;
 }

@@ -1,3 +1,4 @@
+/** The values of `HostError.code`. docs/errors.md says when each one occurs. */
 export type HostErrorCode =
   | 'ERR_PLUGIN_NOT_FOUND'
   | 'ERR_PLUGIN_FORMAT'
@@ -14,10 +15,24 @@ export type HostErrorCode =
   | 'ERR_INVALID_STATE'
   | 'ERR_TIMEOUT';
 
-/** Every error of this package that is not a `GError`. */
+/**
+ * The class of every error of this package that is not a `GError`. The message names the cause and
+ * what to do.
+ *
+ * @example
+ * ```js
+ * try {
+ *   loadPlugin('./libmissing.so');
+ * } catch (error) {
+ *   if (error instanceof HostError) console.log(error.code); // ERR_PLUGIN_NOT_FOUND
+ * }
+ * ```
+ */
 export class HostError extends Error {
+  /** The kind of failure. Test this code in programs, because messages may change. */
   readonly code: HostErrorCode;
 
+  /** Makes an error with a code, a message and, optionally, a `cause`. */
   constructor(code: HostErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);
     this.code = code;
@@ -25,12 +40,14 @@ export class HostError extends Error {
 }
 HostError.prototype.name = 'HostError';
 
-/** An error that C code has reported, or that is to be passed to it. */
+/** An error that C code has reported, or that you pass to C code. */
 export class GError extends Error {
   /** The name of the domain's quark, such as `g-io-error-quark`. */
   readonly domain: string;
+  /** The number of the error within its domain. */
   readonly code: number;
 
+  /** Makes an error to pass to C. `domain` is the name of the domain's quark. */
   constructor(domain: string, code: number, message: string) {
     super(message);
     this.domain = domain;

@@ -5,18 +5,18 @@ import { checkTrulyEmpty } from '../value/records';
 import { eachToNative, setHandle, wrapperToken, type GObject } from './gobject';
 import type { Members } from './members';
 import { objects } from './native';
-import { blueprintAt, type Blueprint } from './wrapper-classes';
+import { wrapperClassAt, type WrapperClassInfo } from './wrapper-classes';
 
-const creatable: (Blueprint | undefined)[] = [];
+const creatable: (WrapperClassInfo | undefined)[] = [];
 
-// The checks come before the blueprint, which would load the class and pin its module for nothing.
-function creatableBlueprint(type: GType, typeIndex: number): Blueprint {
+// The checks come before wrapperClassAt(), which loads the class and so pins its module.
+function creatableClass(type: GType, typeIndex: number): WrapperClassInfo {
   if (!type.isObject) {
     throw invalidState(`${type.name} is not a GObject class, so it has no instances to create.`);
   }
   if (type.isAbstract)
     throw invalidState(`${type.name} is abstract. Create one of its subclasses.`);
-  return (creatable[typeIndex] = blueprintAt(typeIndex));
+  return (creatable[typeIndex] = wrapperClassAt(typeIndex));
 }
 
 function construct(
@@ -39,7 +39,7 @@ function construct(
 }
 
 export function createObject(type: GType, typeIndex: number, properties: unknown): GObject {
-  const { Class, members } = creatable[typeIndex] ?? creatableBlueprint(type, typeIndex);
+  const { Class, members } = creatable[typeIndex] ?? creatableClass(type, typeIndex);
   const wrapper = new Class(wrapperToken, members);
   const made =
     properties === undefined

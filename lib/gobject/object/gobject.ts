@@ -39,13 +39,25 @@ interface Access {
 }
 let access: Access;
 
-/** A native object. Each has one wrapper per JavaScript thread. */
+/**
+ * The JavaScript wrapper of a native object. A native object has one wrapper in each JavaScript
+ * thread. The wrapper holds one reference, which it drops when it is released or garbage-collected.
+ *
+ * Each property of the object is also an accessor of the wrapper, with its name in camelCase.
+ *
+ * @example
+ * ```js
+ * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+ * counter.step = 5;
+ * console.log(counter.step); // 5
+ * ```
+ */
 export class GObject implements Disposable {
   #handle = RELEASED;
   readonly #members: Members;
   #listeners: Listeners | undefined;
 
-  /** Use a type's `create()`. */
+  /** Do not call this constructor. Call `create()` on a `GType` to make an object. */
   constructor(token: typeof wrapperToken, members: Members) {
     if (token !== wrapperToken) throw invalidState("Make an object with its type's create().");
     this.#members = members;
@@ -61,7 +73,12 @@ export class GObject implements Disposable {
     };
   }
 
-  /** Takes the object that `share()` gave this token for, in any thread. A token works once. */
+  /**
+   * Returns this thread's wrapper of an object that any thread has shared. A token works once.
+   *
+   * @param token The string that `share()` returned.
+   * @throws {HostError} `ERR_INVALID_STATE` if the token is unknown or has been used.
+   */
   static adopt(token: string): UntypedObject {
     const object = objects.adopt(checkString(token, 'GObject.adopt'));
     if (object) return object as UntypedObject;
@@ -70,18 +87,57 @@ export class GObject implements Disposable {
     );
   }
 
+  /** The type of the object. */
   get gtype(): GType {
     return this.#members.type;
   }
 
+  /**
+   * Reads a property.
+   *
+   * @param name The property's name, as `grand-total`, `grand_total` or `grandTotal`.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such property.
+   * @throws {HostError} `ERR_INVALID_STATE` if the object has been released, or the property is not
+   *   readable.
+   */
   get(name: string): unknown {
     return readProperty(this, this.#members.property(name));
   }
 
+  /**
+   * Writes a property. A value that does not fit is refused; it is never truncated or clamped.
+   *
+   * @param name The property's name, as `grand-total`, `grand_total` or `grandTotal`.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such property.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the value has the wrong type or is out of range.
+   * @throws {HostError} `ERR_INVALID_STATE` if the object has been released, or the property is
+   *   read-only or construct-only.
+   * @example
+   * ```js
+   * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+   * counter.set('grand-total', 12n);
+   * console.log(counter.get('grandTotal')); // 12n
+   * ```
+   */
   set(name: string, value: unknown): void {
     writeProperty(this, this.#members.property(name), value);
   }
 
+  /**
+   * Connects a handler to a signal, and returns the object.
+   *
+   * @param name The signal's name. It may have a detail, as `notify::step` has.
+   * @param handler Receives the signal's parameters, and the object as `this`. What the handler
+   *   returns becomes the signal's result.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+   * @throws {HostError} `ERR_INVALID_STATE` if the object has been released.
+   * @example
+   * ```js
+   * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+   * counter.on('changed', (value) => console.log(value)); // 1
+   * counter.emit('bump');
+   * ```
+   */
   on<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -92,6 +148,10 @@ export class GObject implements Disposable {
     return this;
   }
 
+  /**
+   * Connects a handler for the next emission of a signal only, and returns the object. The
+   * arguments and the errors are those of {@link GObject.on}.
+   */
   once<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -102,7 +162,12 @@ export class GObject implements Disposable {
     return this;
   }
 
-  /** Removes the latest connection of this handler, if there is one. */
+  /**
+   * Disconnects a handler, and returns the object. If the handler is connected several times, only
+   * the latest connection is removed. If it is not connected, nothing happens.
+   *
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+   */
   off<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -114,7 +179,7 @@ export class GObject implements Disposable {
     return this;
   }
 
-  /** `off`, by the name that `node:events` calls. */
+  /** Does the same as {@link GObject.off}. The functions of `node:events` call it by this name. */
   removeListener<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -123,11 +188,32 @@ export class GObject implements Disposable {
     return this.off(name, handler);
   }
 
-  /** Counts this wrapper's handlers, not those of C or of other threads. */
+  /**
+   * Returns how many handlers are connected to a signal through this wrapper. Handlers that C code
+   * or another thread has connected are not counted.
+   *
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+   */
   listenerCount(name: string): number {
     return this.#listenersOf(name).length;
   }
 
+  /**
+   * Emits a signal, and returns the signal's result after the handlers have run.
+   *
+   * @param name The signal's name, with or without a detail.
+   * @param args One value for each parameter of the signal, without the object itself.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the number of arguments is wrong, or one does not
+   *   fit.
+   * @throws {HostError} `ERR_INVALID_STATE` if the object has been released.
+   * @example
+   * ```js
+   * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+   * counter.emit('bump');
+   * console.log(counter.value); // 1
+   * ```
+   */
   emit<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -144,7 +230,21 @@ export class GObject implements Disposable {
     return result?.fromNative(wire) as SignalResult<Self, Name>;
   }
 
-  /** The parameters of the next emission. It keeps the process alive meanwhile. */
+  /**
+   * Waits for the next emission of a signal, and resolves to the array of its parameters. The
+   * process stays alive during the wait.
+   *
+   * @param options When `options.signal` is aborted, the promise rejects with the abort reason.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` (as a rejection) if the object has no such signal.
+   * @throws {HostError} `ERR_INVALID_STATE` (as a rejection) if the object is released first.
+   * @example
+   * ```js
+   * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+   * setImmediate(() => counter.emit('bump'));
+   * const [value] = await counter.waitFor('changed');
+   * console.log(value); // 1
+   * ```
+   */
   waitFor<Self extends GObject, Name extends SignalName<Self>>(
     this: Self,
     name: Name,
@@ -155,12 +255,27 @@ export class GObject implements Disposable {
     >;
   }
 
-  /** A token to post to another thread for `GObject.adopt`. It holds the object until then. */
+  /**
+   * Returns a token that you can post to another thread, which passes it to `GObject.adopt()`. The
+   * token keeps the object alive until then. Sharing does not make the C code thread-safe.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the object has been released.
+   * @example
+   * ```js
+   * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+   * const token = counter.share();
+   * console.log(GObject.adopt(token) === counter); // true
+   * ```
+   */
   share(): string {
     return objects.share(handleOf(this, 'share'));
   }
 
-  /** Disconnects this wrapper's handlers and drops its reference now. */
+  /**
+   * Disconnects this wrapper's handlers and drops its reference now, without waiting for the
+   * garbage collector. A second call does nothing. Later use of the native object through this
+   * wrapper throws `ERR_INVALID_STATE`.
+   */
   release(): void {
     const handle = this.#handle;
     if (handle === RELEASED) return;
@@ -171,6 +286,7 @@ export class GObject implements Disposable {
     objects.release();
   }
 
+  /** Calls `release()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.release();
   }
@@ -247,8 +363,9 @@ export function handleOf(object: GObject, subject = 'GObject'): number {
 }
 
 /**
- * The wire forms of values that go to C together. Lowering one can run a getter or a value form that
- * releases an earlier one, whose handle may name another object by then. A second pass refuses that.
+ * Converts values that go to C together. Converting one value can run a getter or a value form that
+ * releases an earlier object, whose handle may then belong to another object. So if anything was
+ * released, a second pass checks all the values again.
  */
 export function eachToNative(
   codecs: readonly (Codec & { readonly subject: string })[],

@@ -28,7 +28,7 @@ export interface Signal {
 }
 
 export function camelCase(name: string): string {
-  return name.replace(/[-_]+(.)/g, (_, task: string) => task.toUpperCase());
+  return name.replace(/[-_]+(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
 function propertyCodec({ type, minimum, maximum }: PropertyDescription): Codec {
@@ -55,7 +55,7 @@ export class Members {
     this.type = type;
   }
 
-  /** By GLib's spelling or in camelCase. */
+  /** Finds a property by its name, in GLib's spelling or in camelCase. */
   property(name: string): Property {
     return this.#properties.get(name) ?? this.#prepareProperty(name);
   }

@@ -5,16 +5,22 @@ import type { GObject } from './gobject';
 
 declare const signalTypes: unique symbol;
 
-/** An object of a type that TypeScript knows nothing about. */
+/** An object whose type is not in `TypeMap`. TypeScript allows any property name on it. */
 export type UntypedObject = GObject & { [property: string]: unknown };
 
-/** `Signals` maps each name to a function type, such as `{ changed: (value: number) => void }`. */
+/**
+ * An object whose properties and signals TypeScript knows. `gobject-host types` writes such types.
+ *
+ * @typeParam Properties Maps each property's camelCase name to the type of its value.
+ * @typeParam Signals Maps each signal's name to a function type, such as `{ changed: (value:
+ *   number) => void }`.
+ */
 export type TypedObject<Properties, Signals> = GObject &
   Properties & { readonly [signalTypes]: Signals };
 
 export type InstanceOf<Value> = [Value] extends [GObject] ? Value : UntypedObject;
 
-/** What C takes where it gives a `Value`. */
+/** The values that JavaScript may pass to C for a type that C returns as `Value`. */
 export type Accepted<Value> = [Value] extends [bigint]
   ? bigint | number
   : [Value] extends [Buffer]

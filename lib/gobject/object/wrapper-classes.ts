@@ -6,13 +6,13 @@ import { camelCase, Members, type Property } from './members';
 
 type WrapperClass = new (token: typeof wrapperToken, members: Members) => GObject;
 
-export interface Blueprint {
+export interface WrapperClassInfo {
   readonly Class: WrapperClass;
   readonly members: Members;
 }
 
 const baseClasses = new Map<string, WrapperClass>();
-const blueprints: Blueprint[] = [];
+const wrapperClasses: WrapperClassInfo[] = [];
 
 /**
  * Wrappers of the named type and its subtypes will be instances of `Class`, whose constructor must
@@ -47,7 +47,7 @@ function accessor(members: Members, name: string): PropertyDescriptor {
   };
 }
 
-function makeBlueprint(type: GType): Blueprint {
+function makeWrapperClass(type: GType): WrapperClassInfo {
   const members = new Members(type);
   const Class = class extends baseClassOf(type) {};
   Object.defineProperty(Class, 'name', { value: type.name });
@@ -60,22 +60,22 @@ function makeBlueprint(type: GType): Blueprint {
   return { Class, members };
 }
 
-export function blueprintAt(typeIndex: number): Blueprint {
-  if (blueprints[typeIndex] === undefined) {
-    const made = makeBlueprint(typeAt(typeIndex));
+export function wrapperClassAt(typeIndex: number): WrapperClassInfo {
+  if (wrapperClasses[typeIndex] === undefined) {
+    const made = makeWrapperClass(typeAt(typeIndex));
     // Loading the class may have run code that has wrapped an instance already.
-    blueprints[typeIndex] ??= made;
+    wrapperClasses[typeIndex] ??= made;
   }
-  return blueprints[typeIndex];
+  return wrapperClasses[typeIndex];
 }
 
 export function membersOfType(type: GType): Members {
-  return blueprintAt(indexOfType(type)).members;
+  return wrapperClassAt(indexOfType(type)).members;
 }
 
 provideHooks({
   makeWrapper(typeIndex: number): GObject {
-    const { Class, members } = blueprintAt(typeIndex);
+    const { Class, members } = wrapperClassAt(typeIndex);
     return new Class(wrapperToken, members);
   },
   setHandle,

@@ -3,10 +3,14 @@ import { makePointer, type Pointer } from '../value/pointer';
 import { indexOfType, type GType } from './gtype';
 import { native } from './native';
 
-/** A reference to a class, or to the default vtable of an interface. */
+/**
+ * A reference to a class, or to the default vtable of an interface. `GType.refClass()` and
+ * `GType.refDefaultInterface()` return one.
+ */
 export class ClassReference implements Disposable {
+  /** The type whose class or default vtable is referenced. */
   readonly type: GType;
-  /** The struct's address. It stays valid, since GLib never finalises a class. */
+  /** The address of the struct. It stays valid, because GLib never finalises a class. */
   readonly pointer: Pointer;
   readonly #resource: Resource<'class'>;
 
@@ -16,10 +20,12 @@ export class ClassReference implements Disposable {
     this.pointer = makePointer(native.peekClass(indexOfType(type), null)!);
   }
 
+  /** Drops the reference. A second call does nothing. */
   unref(): void {
     disposeResource(this.#resource);
   }
 
+  /** Calls `unref()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.unref();
   }

@@ -25,40 +25,62 @@ const SIGNAL_FLAGS = {
   deprecated: 256,
 } as const;
 
+/** The name of one of a property's `GParamFlags`. */
 export type PropertyFlag = keyof typeof PROPERTY_FLAGS;
+/** The name of one of a signal's `GSignalFlags`. */
 export type SignalFlag = keyof typeof SIGNAL_FLAGS;
 
-/** A `GParamSpec`. */
+/** Describes a property. It is the JavaScript form of a `GParamSpec`. */
 export interface PropertyDescription {
-  /** As GLib spells it, with hyphens. */
+  /** The property's name as GLib spells it, with hyphens. */
   readonly name: string;
+  /** A short name for people to read, or `null`. */
   readonly nick: string | null;
+  /** A description for people to read, or `null`. */
   readonly blurb: string | null;
+  /** The type of the property's values. */
   readonly type: GType;
-  /** The type that defines it, or null if it is not installed anywhere. */
+  /** The type that defines the property, or `null` if no type has installed it. */
   readonly owner: GType | null;
+  /** The flags that are set on the property. */
   readonly flags: readonly PropertyFlag[];
+  /** Whether the property can be read. */
   readonly readable: boolean;
+  /** Whether the property can be written. See also `constructOnly`. */
   readonly writable: boolean;
+  /** Whether the property can be written only by `create()`. */
   readonly constructOnly: boolean;
+  /** The property's default value. */
   readonly default: unknown;
-  /** Only numbers have a range. */
+  /** The smallest value allowed. Only a numeric property has one. */
   readonly minimum?: number | bigint;
+  /** The largest value allowed. Only a numeric property has one. */
   readonly maximum?: number | bigint;
 }
 
+/** Describes a signal, as `g_signal_query()` does. */
 export interface SignalDescription {
+  /** The signal's name as GLib spells it, with hyphens. */
   readonly name: string;
+  /** The number by which GLib knows the signal in this process. */
   readonly id: number;
+  /** The class or interface that defines the signal. */
   readonly owner: GType;
+  /** The flags that are set on the signal. */
   readonly flags: readonly SignalFlag[];
+  /** The types of the parameters, without the object that emits the signal. */
   readonly params: readonly GType[];
+  /** The type of the result. It is `GType.NONE` if the signal returns nothing. */
   readonly returns: GType;
 }
 
+/** Describes one member of an enum or flags type. */
 export interface EnumValue {
+  /** The member's full name in C, such as `G_FILE_TYPE_REGULAR`. */
   readonly name: string;
+  /** The member's short name, such as `regular`. JavaScript receives values in this form. */
   readonly nick: string;
+  /** The member's number. */
   readonly value: number;
 }
 
@@ -123,7 +145,7 @@ export function paramFromWire(wire: ParamWire): PropertyDescription {
     : describeParam(wire);
 }
 
-/** Undefined for anything but a description that came from here. */
+/** Returns `undefined` unless `describeParam()` made the description. */
 export function wireOfParam(description: unknown): ParamWire | undefined {
   return paramWires.get(description as object);
 }
@@ -148,7 +170,7 @@ function ownSignals(owner: GType): SignalDescription[] {
   }).sort((a, b) => a.id - b.id);
 }
 
-/** In the order in which GLib looks a name up: own, ancestors', interfaces'. */
+/** Lists signals in GLib's look-up order: the type's own, its ancestors', then its interfaces'. */
 export function describeSignals(type: GType): SignalDescription[] {
   const lineage: GType[] = [];
   for (let each: GType | null = type; each !== null; each = each.parent) lineage.push(each);

@@ -10,11 +10,15 @@ let peek: (value: object) => Resource<'argument'> | null | undefined;
 // What each object that a form has given was made from.
 const origins = new WeakMap<object, Boxed>();
 
-/** JavaScript's own copy of a boxed value, or of a value of a library's own fundamental type. */
+/**
+ * JavaScript's own copy of a boxed value (a C struct that GLib can copy and free), or of a value of
+ * a fundamental type that a library defines. Pass it to C functions, or use `readField()`.
+ */
 export class Boxed implements Disposable {
   readonly #gtype: GType;
   #resource: Resource<'argument'> | null;
 
+  /** Do not call this constructor. Boxed values come from C. */
   constructor(token: typeof internal, gtype: GType, resource: Resource<'argument'>) {
     if (token !== internal) throw invalidState('A boxed value can only come from C.');
     this.#gtype = gtype;
@@ -25,12 +29,20 @@ export class Boxed implements Disposable {
     peek = (value) => (#resource in value ? value.#resource : undefined);
   }
 
-  /** The value itself, or the one that a form made it from. Null for anything else. */
+  /**
+   * Returns the `Boxed` behind a value: the value itself if it is a `Boxed`, or the `Boxed` that a
+   * `ValueForm` converted to this object. Returns `null` for any other value.
+   */
   static of(value: unknown): Boxed | null {
     return isBoxed(value) ? value : (origins.get(value as object) ?? null);
   }
 
-  /** The default value of a library's own fundamental type, for its setter to fill in. */
+  /**
+   * Returns the default value of a fundamental type that a library defines, such as `GstFraction`.
+   * Pass the value to the library's setter function to fill it in.
+   *
+   * @throws {HostError} `ERR_INVALID_VALUE` if the type is of any other kind.
+   */
   static blank(type: TypeRef): Boxed {
     const gtype = resolveType(type, 'Boxed.blank');
     if (kindOfType(gtype) !== 'foreign' || !gtype.isValueType) {
@@ -39,20 +51,26 @@ export class Boxed implements Disposable {
     return new Boxed(internal, gtype, structs().blank(indexOfType(gtype)));
   }
 
+  /** The type of the value. */
   get gtype(): GType {
     return this.#gtype;
   }
 
-  /** Frees the copy now, and not when this is collected. */
+  /**
+   * Frees the copy now, without waiting for the garbage collector. A second call does nothing.
+   * Passing the value to C afterwards throws `ERR_INVALID_STATE`.
+   */
   release(): void {
     if (this.#resource !== null) disposeResource(this.#resource);
     this.#resource = null;
   }
 
+  /** Calls `release()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.release();
   }
 
+  /** Returns a text that names the type, such as `Boxed(GDateTime)`. */
   toString(): string {
     return `Boxed(${this.#gtype.name})`;
   }

@@ -4,17 +4,31 @@ import { invalidState, invalidValue } from '../../support/messages';
 import { GType, isType, kindOfType, type TypeRef } from '../type/gtype';
 import type { Boxed } from './boxed';
 
+/** Converts between a `Boxed` and a JavaScript value that is easier to use. */
 export interface ValueForm {
-  /** An object that this gives stands for `boxed` from then on, so it should be immutable. */
+  /**
+   * Converts a value that comes from C. If you return an object and later pass that object to C, C
+   * receives the original `boxed`. So the object should be immutable.
+   */
   fromC(boxed: Boxed): unknown;
-  /** For any other value. It throws, naming `subject`, if the value does not fit. */
+  /**
+   * Converts a value that goes to C and did not come from `fromC()`. If the value does not fit,
+   * throw an error whose message contains `subject`, which names the property or the parameter.
+   */
   toC?(value: unknown, subject: string): Boxed;
 }
 
 // By name, so that a form can be registered before its library is opened.
 const forms = new Map<string, ValueForm>();
 
-/** Gives a boxed type, or a library's own fundamental type, its form in this thread. */
+/**
+ * Sets how this thread converts the values of a boxed type, or of a fundamental type that a library
+ * defines. You may pass a type's name before its library is opened.
+ *
+ * @returns An object that removes the form when you dispose of it.
+ * @throws {HostError} `ERR_INVALID_VALUE` if the type's values would not be `Boxed`.
+ * @throws {HostError} `ERR_INVALID_STATE` if the type already has a form.
+ */
 export function registerValueForm(type: TypeRef, form: ValueForm): Disposable {
   const subject = 'registerValueForm';
   const name = isType(type) ? type.name : checkString(type, subject);

@@ -9,11 +9,28 @@ import { codecFor, type Codec } from './codec';
 import { isPointer } from './pointer';
 import { GVariant } from './variant';
 
-/** A value with an explicit type, for a `GValue` whose type should not be inferred. */
+/**
+ * A value with an explicit type. Where C takes a `GValue`, a plain JavaScript value works too, and
+ * its type is inferred. Use this class when the inferred type would be the wrong one.
+ *
+ * @example
+ * ```js
+ * const size = new GValue('guint', 3); // A plain 3 would become a gint.
+ * console.log(size.type.name); // guint
+ * ```
+ */
 export class GValue {
+  /** The type that C receives the value as. */
   readonly type: GType;
+  /** The JavaScript value that was given to the constructor. */
   readonly value: unknown;
 
+  /**
+   * Pairs a value with a type.
+   *
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if `type` is a name that is not registered.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the value does not fit the type.
+   */
   constructor(type: TypeRef, value: unknown) {
     this.type = resolveType(type, 'new GValue');
     this.value = value;

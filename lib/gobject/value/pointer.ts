@@ -15,11 +15,14 @@ export interface PointerSource {
 const internal = Symbol('internal');
 const owners = new WeakMap<object, object | undefined>();
 
-/** An address that came from C. JavaScript can pass it on, but cannot follow or invent one. */
+/**
+ * An address that came from C. JavaScript can pass it back to C, but cannot make one from a number.
+ */
 export class Pointer {
   readonly #address: bigint;
   readonly #gtype: GType;
 
+  /** Do not call this constructor. Pointers come from C. */
   constructor(token: typeof internal, address: bigint, gtype: GType, owner?: object) {
     if (token !== internal) throw invalidState('A Pointer can only come from C.');
     this.#address = address;
@@ -27,14 +30,17 @@ export class Pointer {
     owners.set(this, owner);
   }
 
+  /** The address as a number, which you can compare or print. */
   get address(): bigint {
     return this.#address;
   }
 
+  /** The type of the pointer: `gpointer`, or a type that derives from it. */
   get gtype(): GType {
     return this.#gtype;
   }
 
+  /** Returns the type and the address, such as `gpointer(0x7f00c0de)`. */
   toString(): string {
     return `${this.#gtype.name}(0x${this.#address.toString(16)})`;
   }
@@ -48,7 +54,7 @@ export function isPointer(value: unknown): value is Pointer {
   return owners.has(value as object);
 }
 
-/** `owner` is kept from the collector for as long as the pointer is. */
+/** The garbage collector cannot free `owner` while the returned pointer is alive. */
 export function makePointer(address: bigint, owner?: object): Pointer {
   return new Pointer(internal, address, GType.POINTER, owner);
 }
@@ -74,7 +80,10 @@ export function pointerWire(value: unknown, subject: string): unknown {
   return [address, resource];
 }
 
-/** A pointer that C may keep, as in a property: nothing that JavaScript could free will do. */
+/**
+ * Converts a pointer that C may keep, as in a property. It refuses memory that JavaScript could
+ * free.
+ */
 export function pointerCodec(type: GType): Codec {
   return {
     toNative(value, subject): bigint {

@@ -1,6 +1,6 @@
 import { invalidValue } from '../../support/messages';
 
-/** For an object without keys: what a `Set`, a `Map` or a promise holds must not pass for nothing. */
+/** Refuses a `Set`, a `Map` or a promise, which has no keys and would look like an empty object. */
 export function checkTrulyEmpty(value: object, subject: string): void {
   const prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype !== null && Object.getPrototypeOf(prototype) !== null) {

@@ -94,11 +94,26 @@ function fromNative(type: string, wire: unknown): unknown {
 const internal = Symbol('internal');
 let peek: (value: object) => Held | undefined;
 
-/** An immutable value that carries its own type string. */
+/**
+ * An immutable value that carries its own type string, as GLib's `GVariant` does.
+ *
+ * @example
+ * ```js
+ * const point = new GVariant('(si)', ['x', 3]);
+ * console.log(point.unpack()); // [ 'x', 3 ]
+ * ```
+ */
 export class GVariant {
   readonly #held: Held;
 
-  /** `value` has the form that `unpack()` gives, except that each `v` is a `GVariant`. */
+  /**
+   * Builds a variant from a JavaScript value.
+   *
+   * @param type A GVariant type string, such as `a{sv}`.
+   * @param value A value in the form that `unpack()` returns, except that each `v` is a `GVariant`.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the type string is invalid, or the value does not
+   *   fit.
+   */
   constructor(type: string, value: unknown) {
     if ((type as unknown) === internal) {
       this.#held = value as Held;
@@ -112,7 +127,16 @@ export class GVariant {
     peek = (value) => (#held in value ? value.#held : undefined);
   }
 
-  /** From GLib's text format, such as `{'size': <3>}`. */
+  /**
+   * Builds a variant from GLib's text format.
+   *
+   * @param type The type string that the result must have. By default it is inferred from the text.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the text is not a valid value of the type.
+   * @example
+   * ```js
+   * console.log(GVariant.parse("{'size': <3>}").type); // a{sv}
+   * ```
+   */
   static parse(text: string, type?: string): GVariant {
     const subject = 'GVariant.parse';
     return wrap(
@@ -123,15 +147,17 @@ export class GVariant {
     );
   }
 
+  /** The variant's type string, such as `a{sv}`. */
   get type(): string {
     return native.typeString(this.#held);
   }
 
-  /** The plain value, nested variants unpacked too. */
+  /** Returns the contents as a plain JavaScript value. Nested variants are unpacked too. */
   unpack(): unknown {
     return fromNative(this.type, native.read(this.#held));
   }
 
+  /** Returns the value in GLib's text format. */
   toString(): string {
     return native.print(this.#held);
   }
@@ -145,7 +171,7 @@ function wrap(held: unknown): GVariant {
   return new GVariant(internal as never, held);
 }
 
-/** Unlike its text, which GLib cannot parse back if it has a subnormal number, this is exact. */
+/** Serialises a variant exactly. Text would not do: GLib cannot parse a subnormal number back. */
 export function variantToBytes(variant: GVariant): Uint8Array {
   return native.serialize(variantCodec.toNative(variant, 'GVariant') as Held);
 }
