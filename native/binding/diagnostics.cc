@@ -1,4 +1,4 @@
-// Logs, trials of objects, and child processes.
+// Logs, diagnostics of objects, and child processes.
 #include "core/object/diagnostics.h"
 #include "binding/job.h"
 #include "binding/resource.h"

@@ -94,7 +94,7 @@ napi_value Frame::takeError() noexcept {
 }
 
 napi_value Frame::returnSlowly(napi_value result) noexcept {
-  // Notices that this call caused must arrive even if the script has nothing else left to do.
+  // Emissions that this call queued must arrive even if the script has nothing else left to do.
   if (outer_ == nullptr && thread_.queuedDuringCall >= call_) {
     Environment& environment = realm_.environment;
     environment.hold();

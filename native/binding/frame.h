@@ -1,4 +1,4 @@
-// The border between JavaScript and C. No exception may unwind through C, so each is parked in the
+// Calls between JavaScript and C. No exception may unwind through C, so each is parked in the
 // innermost frame and thrown, or reported as uncaught, when that frame ends.
 #pragma once
 

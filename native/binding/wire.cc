@@ -92,7 +92,7 @@ Cell scalarFromWire(Realm& realm, Kind kind, const Napi::Value& wire) {
   return cell;
 }
 
-Marshalled lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth);
+Marshalled toNative(Realm& realm, ValueType type, const Napi::Value& wire, int depth);
 
 void gvalueFromWire(Realm& realm, const Napi::Value& wire, Marshalled& result, int depth) {
   checkDepth(depth);
@@ -102,7 +102,7 @@ void gvalueFromWire(Realm& realm, const Napi::Value& wire, Marshalled& result, i
   if (parts.Length() == 0) return;
   const ValueType type = realm.state<TypeTable>().at(parts[0U]).type;
   core::prepareValueType(type.gtype);
-  Marshalled inner = lower(realm, type, parts[1U], depth + 1);
+  Marshalled inner = toNative(realm, type, parts[1U], depth + 1);
   inner.argument.moveInto(g_value_init(value, type.gtype));
   result.pin = std::move(inner.pin);
 }
@@ -128,7 +128,7 @@ gpointer borrowParam(Realm& realm, GType type, const Napi::Value& index) {
   return spec;
 }
 
-Marshalled lower(Realm& realm, ValueType type, const Napi::Value& wire, int depth) {
+Marshalled toNative(Realm& realm, ValueType type, const Napi::Value& wire, int depth) {
   Marshalled result;
   const auto borrow = [&](gpointer pointer) {
     result.argument = {type, core::pointerCell(pointer), Transfer::None};
@@ -269,7 +269,7 @@ Napi::Value raise(Realm& realm, Argument& argument, int depth) {
 }  // namespace
 
 Marshalled fromWire(Realm& realm, ValueType type, const Napi::Value& wire) {
-  return lower(realm, type, wire, 1);
+  return toNative(realm, type, wire, 1);
 }
 
 Napi::Value toWire(Realm& realm, Argument argument) { return raise(realm, argument, 1); }

@@ -1,5 +1,5 @@
-// Values cross the border in a plain "wire" form, which lib/gobject/value/codec.ts checks and
-// dresses up. This side checks only as much as it takes not to crash.
+// Values are marshalled in a plain "wire" form, which lib/gobject/value/codec.ts checks and
+// converts. This side checks only as much as it takes not to crash.
 //
 //   boolean, numbers, enum, flags   boolean, number, or bigint for 64 bits
 //   string, strv, bytes             string, array of strings, Uint8Array

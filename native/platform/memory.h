@@ -1,4 +1,4 @@
-// Reading memory that may not be there.
+// Questions about memory that only the system can answer.
 #pragma once
 
 #include <cstddef>
@@ -7,5 +7,8 @@ namespace platform {
 
 // Copies a few bytes, or gives false where a plain read would crash. Throws std::system_error.
 bool tryRead(const void* address, void* target, size_t size);
+
+// A close upper bound of the size of a block from g_malloc().
+size_t allocatedSize(void* block);
 
 }  // namespace platform

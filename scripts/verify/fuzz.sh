@@ -26,11 +26,11 @@ compile() {
     -D_GLIBCXX_ASSERTIONS -Inative "$@"
 }
 compile -c test/fixtures/elf-fuzzer.cc -o $work/entry.o &
-compile -c native/platform/elf_copy.cc -o $work/copy.o
+compile -c native/platform/linux/elf_copy.cc -o $work/copy.o
 wait $!
-compile $work/{entry,copy}.o native/platform/elf_file.cc -o $work/fuzzer &
+compile $work/{entry,copy}.o native/platform/linux/elf_file.cc -o $work/fuzzer &
 # The same reader, less its check that an element lies inside its table.
-sed '/if (index >= table.size() \/ sizeof(T))/d' native/platform/elf_file.cc >$work/planted/reader.cc
+sed '/if (index >= table.size() \/ sizeof(T))/d' native/platform/linux/elf_file.cc >$work/planted/reader.cc
 compile $work/{entry,copy}.o $work/planted/reader.cc -o $work/planted/fuzzer
 wait $!
 

@@ -6,8 +6,7 @@
 
 namespace core {
 
-// Says that a block is given to C, which never tells when it has finished with it, and so is no
-// leak.
+// Tells the leak checker that the block is no leak: C keeps it, and never says when it is done.
 inline void markNeverFreed([[maybe_unused]] const void* block) {
 #ifdef __SANITIZE_ADDRESS__
   __lsan_ignore_object(block);

@@ -17,7 +17,7 @@ struct ThreadState {
   // The number of the native call in progress; 0 while JavaScript runs or the thread idles.
   std::atomic<guint64> nativeCall;
   guint64 lastCall;
-  // The native call during which another thread last queued a notice for this one.
+  // The native call during which another thread last queued a signal emission for this one.
   std::atomic<guint64> queuedDuringCall;
   std::atomic<Fault*> faults;
   // Set while this thread owns the default main context and its poll is asleep.

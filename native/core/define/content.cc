@@ -1,9 +1,9 @@
 #include "core/define/content.h"
 
-#include <malloc.h>
-
 #include <mutex>
 #include <unordered_map>
+
+#include "platform/memory.h"
 
 namespace core::define {
 namespace {
@@ -129,7 +129,7 @@ StructSizes sizesOf(GType type) {
   if (type == G_TYPE_INTERFACE) return {sizeof(GTypeInterface), 0};
   // GLib does not tell the size of a vtable, but the allocator knows a close upper bound.
   if (G_TYPE_IS_INTERFACE(type))
-    return {static_cast<guint>(malloc_usable_size(loadClass(type))), 0};
+    return {static_cast<guint>(platform::allocatedSize(loadClass(type))), 0};
   return structSizes(type).value_or(StructSizes{});
 }
 

@@ -172,7 +172,7 @@ GType create(Definition& definition) {
   const GTypeInfo info = typeInfo(definition.parent, *definition.content);
   const GType type = g_type_register_static(definition.parent, name, &info, definition.flags);
   if (type == G_TYPE_INVALID) return type;
-  // GLib points to the content for good, unless the class has nothing to initialise from it.
+  // GLib points to the content for ever, unless the class has nothing to initialise from it.
   if (info.class_data != nullptr) static_cast<void>(definition.content.release());
   if (definition.classPrivateSize > 0) {
     g_type_add_class_private(type, definition.classPrivateSize);
@@ -213,7 +213,7 @@ GType registerType(Definition definition) {
     checkContent(name, parent, *definition.content, definition.plugin != nullptr);
   }
   for (const Implementation& each : definition.interfaces) prepareInterface(each);
-  // A static type needs its parent's module for good, and GLib would load it under our lock.
+  // A static type needs its parent's module for ever, and GLib would load it under our lock.
   if (definition.plugin == nullptr && g_type_get_plugin(parent) != nullptr) loadClass(parent);
 
   once(name, definition.digest, redefinition(name, parent), [&] {

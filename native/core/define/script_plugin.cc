@@ -124,7 +124,7 @@ void ScriptPlugin::standIn(GTypePlugin* plugin, GTypePlugin* original) {
   const std::lock_guard lock(known->mutex_);
   std::vector<ScriptPlugin*>& servers = known->servers_;
   if (std::find(servers.begin(), servers.end(), server) != servers.end()) return;
-  // For good, since another thread may be using whatever server() has once given.
+  // Never released, since another thread may be using whatever server() has once given.
   static_cast<void>(refObject(server->object_).release());
   servers.erase(std::remove_if(servers.begin(), servers.end(),
                                [](ScriptPlugin* each) { return !*each->script_.isAlive; }),

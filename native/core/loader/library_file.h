@@ -5,9 +5,9 @@
 #include <string>
 
 #include "core/base/failure.h"
-#include "platform/elf_file.h"
 #include "platform/file.h"
 #include "platform/linker.h"
+#include "platform/linux/elf_file.h"
 
 namespace core {
 

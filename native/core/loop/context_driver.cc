@@ -1,9 +1,8 @@
 #include "core/loop/context_driver.h"
 
-#include <unistd.h>
-
 #include "core/base/owned.h"
 #include "core/base/shared_record.h"
+#include "platform/thread.h"
 
 namespace core {
 namespace {
@@ -58,7 +57,7 @@ ContextDriver::ContextDriver(std::shared_ptr<Mailbox> mailbox)
   auto& drivers = sharedRecord<Drivers>();
   const MutexLock lock(drivers.lock);
   if (drivers.lookout == nullptr) drivers.lookout = attachLookout();
-  const bool isMainThread = gettid() == getpid();
+  const bool isMainThread = platform::isMainThread();
   if (isMainThread) wakeFirstDriver(drivers);  // so that it makes way
   drivers.alarms =
       g_slist_insert(drivers.alarms, GINT_TO_POINTER(poller_.alarm()), isMainThread ? 0 : -1);

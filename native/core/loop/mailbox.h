@@ -18,7 +18,7 @@ class Mailbox {
  public:
   using Task = std::function<void()>;
 
-  // A sender of notices waits while this many tasks have not been collected.
+  // A thread that queues an emission waits while this many tasks have not been delivered.
   static constexpr size_t kCapacity = 8192;
   // How long the receiver may sit in one native call before we assume that it waits for the sender.
   static constexpr std::chrono::milliseconds kStallLimit{500};

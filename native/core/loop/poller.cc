@@ -1,21 +1,24 @@
 #include "core/loop/poller.h"
 
-#include <sys/eventfd.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <string>
+#include <system_error>
 
 #include "core/base/failure.h"
 
 namespace core {
+namespace {
 
-Poller::Poller(std::function<void()> woken)
-    : woken_(std::move(woken)), alarm_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
-  if (alarm_ < 0) {
-    throw invalidState(std::string("Cannot start GLib's main loop: ") + g_strerror(errno) + ".");
+platform::Wakeup newWakeup() {
+  try {
+    return {};
+  } catch (const std::system_error& error) {
+    throw invalidState("Cannot start GLib's main loop: " + error.code().message() + ".");
   }
 }
+
+}  // namespace
+
+Poller::Poller(std::function<void()> woken) : woken_(std::move(woken)), wakeup_(newWakeup()) {}
 
 Poller::~Poller() {
   {
@@ -23,15 +26,14 @@ Poller::~Poller() {
     stopping_ = true;
   }
   changed_.notify_one();
-  interrupt(alarm_);
+  interrupt(alarm());
   if (thread_.joinable()) thread_.join();
-  close(alarm_);
 }
 
-void Poller::interrupt(int alarm) { eventfd_write(alarm, 1); }
+void Poller::interrupt(int alarm) { platform::Wakeup::signal(alarm); }
 
 void Poller::arm(std::vector<GPollFD> descriptors, int timeoutMilliseconds) {
-  descriptors.push_back({alarm_, G_IO_IN, 0});
+  descriptors.push_back({alarm(), G_IO_IN, 0});
   {
     const std::lock_guard lock(mutex_);
     descriptors_ = std::move(descriptors);
@@ -51,8 +53,7 @@ void Poller::run() {
       armed_ = false;
     }
     g_poll(descriptors_.data(), descriptors_.size(), timeout_);
-    eventfd_t interruptions = 0;
-    if (descriptors_.back().revents != 0) eventfd_read(alarm_, &interruptions);
+    if (descriptors_.back().revents != 0) wakeup_.clear();
     woken_();
   }
 }

@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "platform/wakeup.h"
+
 namespace core {
 
 class Poller {
@@ -22,16 +24,16 @@ class Poller {
   // Call again only after `woken`. A negative timeout is none.
   void arm(std::vector<GPollFD> descriptors, int timeoutMilliseconds);
 
-  // Ends the present or the next sleep. It takes a bare descriptor so that any copy of the addon
+  // Ends the present or the next sleep. It takes a plain number so that any copy of the addon
   // can wake any other's poller.
-  int alarm() const { return alarm_; }
+  int alarm() const { return wakeup_.id(); }
   static void interrupt(int alarm);
 
  private:
   void run();
 
   const std::function<void()> woken_;
-  const int alarm_;
+  const platform::Wakeup wakeup_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<GPollFD> descriptors_;

@@ -25,7 +25,7 @@ class ClassReference {
   gpointer class_;
 };
 
-// The class or default vtable, for good: GLib never finalises one anyway.
+// The class or default vtable. The reference is never dropped: GLib never finalises one anyway.
 gpointer loadClass(GType type);
 
 // Makes g_value_init() safe for this type, or throws. A dynamic type needs its class for that.

@@ -1,9 +1,9 @@
 // What all thread primitives have in common: a name, a lifetime, and a way to wait.
 //
 // GLib's blocking calls can be neither interrupted nor timed out, and a lock belongs to the thread
-// that took it. So a JavaScript thread only ever tries, and between tries waits for word of a
-// change. Changes made through us are announced. For those that C makes behind our back, a scout
-// thread does the blocking call, takes nothing for good, and announces its return.
+// that took it. So a JavaScript thread only ever tries, and between tries waits to be told of a
+// change. Changes made through us are announced. For those that C makes behind our back, a helper
+// thread (a "scout") does the blocking call, gives back what it took, and announces its return.
 //
 // The records are shared between copies of the addon: see shared_record.h.
 #pragma once

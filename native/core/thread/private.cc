@@ -1,9 +1,8 @@
 #include "core/thread/private.h"
 
-#include <pthread.h>
-
 #include "core/base/owned.h"
 #include "core/base/shared_record.h"
+#include "platform/thread.h"
 
 namespace core::threading {
 namespace {
@@ -30,13 +29,11 @@ void takeKey(Private& record) {
   auto& budget = sharedRecord<KeyBudget>();
   const MutexLock lock(budget.lock);
   if (record.hasKey) return;
-  pthread_key_t probe{};
-  if (budget.used == kMaxKeys || pthread_key_create(&probe, nullptr) != 0) {
+  if (budget.used == kMaxKeys || !platform::hasSpareThreadKey()) {
     throw invalidState("No thread-local key is left for this GPrivate: a process gets at most " +
                        std::to_string(kMaxKeys) +
                        ", and GLib never frees one. Reuse one through GPrivate.named().");
   }
-  pthread_key_delete(probe);
   g_private_get(&record.slot);
   budget.used++;
   record.hasKey = true;

@@ -1,9 +1,9 @@
-#include "platform/elf_file.h"
+#include "platform/linux/elf_file.h"
 
 #include <algorithm>
 #include <cstring>
 
-#include "platform/machine.h"
+#include "platform/linux/machine.h"
 
 namespace platform {
 namespace {

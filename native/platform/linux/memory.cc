@@ -1,6 +1,7 @@
 #include "platform/memory.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <array>
@@ -21,5 +22,7 @@ bool tryRead(const void* address, void* target, size_t size) {
   for (const int end : ends) close(end);
   return isRead;
 }
+
+size_t allocatedSize(void* block) { return malloc_usable_size(block); }
 
 }  // namespace platform

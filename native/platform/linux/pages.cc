@@ -8,7 +8,7 @@
 
 #include "platform/file.h"
 #include "platform/linker.h"
-#include "platform/machine.h"
+#include "platform/linux/machine.h"
 
 namespace platform {
 namespace {

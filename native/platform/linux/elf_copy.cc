@@ -2,8 +2,8 @@
 #include <cstddef>
 #include <cstring>
 
-#include "platform/elf_file.h"
-#include "platform/machine.h"
+#include "platform/linux/elf_file.h"
+#include "platform/linux/machine.h"
 
 namespace platform {
 namespace {

@@ -8,8 +8,8 @@
 #include <clocale>
 #include <cstring>
 
-#include "platform/elf_file.h"
 #include "platform/file.h"
+#include "platform/linux/elf_file.h"
 
 namespace platform {
 namespace {

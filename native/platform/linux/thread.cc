@@ -1,0 +1,17 @@
+#include "platform/thread.h"
+
+#include <pthread.h>
+#include <unistd.h>
+
+namespace platform {
+
+bool isMainThread() { return gettid() == getpid(); }
+
+bool hasSpareThreadKey() {
+  pthread_key_t probe{};
+  if (pthread_key_create(&probe, nullptr) != 0) return false;
+  pthread_key_delete(probe);
+  return true;
+}
+
+}  // namespace platform
