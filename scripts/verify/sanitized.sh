@@ -1,20 +1,16 @@
 # Sourced by memory.sh and threads.sh, which set `preload` and the sanitizers' options.
+source scripts/verify/copy.sh
 
 # build_copy NAME FLAG...: builds the checkout in .cache/NAME with these flags, and goes there.
 build_copy() {
-  local origin=$PWD copy=$PWD/.cache/$1 flags="${*:2} -fno-omit-frame-pointer -g1"
+  local flags="${*:2} -fno-omit-frame-pointer -g1"
   bash scripts/setup.sh build demo test sanitize
-  mkdir -p "$copy/.cache"
-  # Time stamps are kept, so that only what has changed is compiled again.
-  rsync -a --delete --exclude={/.git,/.cache,/build,/dist,/node_modules,/prebuilds} ./ "$copy"
-  cp -p test/fixtures/planted.cc "$copy/native"
-  cd "$copy"
-  ln -sfn "$origin/node_modules" node_modules
-  ln -sfn "$origin/.cache/debian" .cache/debian
+  enter_copy "$1"
+  cp -p test/fixtures/planted.cc native
   # As a shared library beside another sanitizer, GCC's UBSan would ignore log_path.
   CXXFLAGS="$flags" LDFLAGS="$flags -static-libubsan -Wl,--exclude-libs,libubsan.a" npm run --silent build
   # Reports go to files: a test may expect its child to die, or not look at what it printed.
-  reports=$copy/.cache/reports
+  reports=$PWD/.cache/reports
   export G_SLICE=always-malloc G_DEBUG=gc-friendly
 }
 
