@@ -12,7 +12,7 @@ export function checkLendable(value: unknown, subject: string): Uint8Array {
 }
 
 provideHooks({
-  // This cannot be undone, so the addon asks for it only if C calls JavaScript during the loan.
+  // This cannot be undone, so the addon asks only if C calls JavaScript while it uses the buffer.
   keepInPlace(bytes: Uint8Array): void {
     process.getBuiltinModule('node:worker_threads').markAsUntransferable(bytes.buffer);
   },

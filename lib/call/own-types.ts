@@ -18,7 +18,7 @@ export function declaredTypes(opening: Opening): DeclaredType[] {
   }));
 }
 
-/** The signature, in which a name means the library's own type. What is malformed stays so. */
+/** Replaces type names in a signature by the library's own types. Malformed parts are kept. */
 export function withOwnTypes<S>(signature: S, types: readonly DeclaredType[]): S {
   if (types.every(({ declaredName, type }) => declaredName === type.name)) return signature;
 

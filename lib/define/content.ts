@@ -1,4 +1,4 @@
-// Checks what a definition puts into a type, and spells it out for the addon.
+// Checks what a definition puts into a type, and converts it to the form that the addon takes.
 import { checkInteger, checkRecord } from '../support/validate';
 import { invalidValue } from '../support/messages';
 import { GType, indexOfType } from '../gobject/type/gtype';
@@ -27,7 +27,7 @@ import { checkNewNames, declareSlots, overrideSlots, rememberSlots } from './vfu
 export interface Body {
   readonly content: Content;
   readonly interfaces: readonly ImplementationWire[];
-  /** What else tells this definition from another. */
+  /** Further facts that distinguish this definition from others of the same name. */
   readonly summary: unknown;
   /** To call once the type has been registered. */
   remember(type: GType): void;

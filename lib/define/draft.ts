@@ -105,7 +105,7 @@ interface Offer {
 }
 const offers = new Map<string, Offer>();
 
-// The addon keeps a function for ever, so registering again only changes what that leads to.
+// The addon keeps the first function for ever, so registering again changes what that one calls.
 function offer(key: string, method: Method): Resource<'method'> {
   const known = offers.get(key);
   if (known) {
@@ -136,13 +136,13 @@ export class Draft {
       : TypeSlot.of(resolveType(ref, subject));
   }
 
-  /** In it, any object stands for one of the type being defined. */
+  /** In this signature, any object stands for an instance of the type being defined. */
   signature(spec: MethodSpec, subject: string): CheckedSignature {
     const own = { declaredName: this.name, type: GType.OBJECT, isOwn: true };
     return checkSignature(withOwnTypes(withInstance(spec, GType.OBJECT), [own]), subject);
   }
 
-  /** What tells a signature from any other, in any thread. */
+  /** Identifies a signature, in the same way on every thread. */
   summary(spec: MethodSpec, subject: string): unknown {
     const summarise = ({ params, returns, throws }: CheckedSignature): unknown => [
       throws,

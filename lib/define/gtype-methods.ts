@@ -28,7 +28,23 @@ import { callerOf, describeVfuncs } from './vfuncs';
 declare module '../gobject/type/gtype' {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to add static members
   namespace GType {
-    /** Defines a class. The same definition, from any thread, gives the same type. */
+    /**
+     * Defines a class that C code can use like any other. Registering the same definition again,
+     * from any thread, returns the same type. If the call throws, nothing has been registered.
+     *
+     * @throws {HostError} `ERR_INVALID_VALUE` if a name or a field is invalid, or the parent cannot
+     *   have children.
+     * @throws {HostError} `ERR_TYPE_CONFLICT` if a plugin or a different definition has the name.
+     * @example
+     * ```js
+     * const Lamp = GType.registerStatic({
+     *   name: 'Lamp',
+     *   properties: { level: { type: 'gint', minimum: 0, maximum: 10, default: 5 } },
+     *   signals: { switched: { params: ['gboolean'] } },
+     * });
+     * console.log(Lamp.create().level); // Prints: 5
+     * ```
+     */
     function registerStatic<
       const P,
       const S,
@@ -39,6 +55,25 @@ declare module '../gobject/type/gtype' {
       definition: ClassDefinition<P, S, V, Parent, Interfaces>,
     ): DefinedType<P, S, V, BasesOf<Parent, Interfaces>>;
 
+    /**
+     * Defines an interface, which classes in JavaScript or in C can implement.
+     *
+     * @throws {HostError} `ERR_INVALID_VALUE` if a name or a field is invalid.
+     * @throws {HostError} `ERR_TYPE_CONFLICT` if a plugin or a different definition has the name.
+     * @example
+     * ```js
+     * const Shape = GType.registerInterface({
+     *   name: 'Shape',
+     *   vfuncs: { area: { returns: 'gdouble' } },
+     * });
+     * const Tile = GType.registerStatic({
+     *   name: 'Tile',
+     *   interfaces: [Shape],
+     *   vfuncs: { area: () => 4 },
+     * });
+     * console.log(Shape.vfunc('area')(Tile.create())); // Prints: 4
+     * ```
+     */
     function registerInterface<
       const P,
       const S,
@@ -46,64 +81,131 @@ declare module '../gobject/type/gtype' {
       const Prerequisites extends readonly TypeRef[] = [],
     >(definition: InterfaceDefinition<P, S, V, Prerequisites>): DefinedType<P, S, V, Prerequisites>;
 
+    /**
+     * Defines an enum type.
+     *
+     * @param values Maps the nick (the short name) of each member to its number.
+     * @throws {HostError} `ERR_INVALID_VALUE` if the name or a member is invalid.
+     * @throws {HostError} `ERR_TYPE_CONFLICT` if a plugin or a different definition has the name.
+     * @example
+     * ```js
+     * const Mood = GType.registerEnum('DemoMood', { calm: 0, 'very-cross': 1 });
+     * console.log(Mood.values[1].name); // Prints: DEMO_MOOD_VERY_CROSS
+     * ```
+     */
     function registerEnum<const Values extends Record<string, number>>(
       name: string,
       values: Values,
     ): GType<Nicks<Values>>;
 
+    /**
+     * Defines a flags type. It throws the same errors as `registerEnum()`.
+     *
+     * @param values Maps the nick (the short name) of each flag to its bits.
+     */
     function registerFlags<const Values extends Record<string, number>>(
       name: string,
       values: Values,
     ): GType<Nicks<Values>[]>;
 
-    /** Defines a type that its plugin completes when it is first needed. */
+    /**
+     * Defines a type by its name and parent only. When the type is first needed, GLib asks the
+     * definition's `GTypePlugin` for the rest. It throws the same errors as `registerStatic()`.
+     */
     function registerDynamic(definition: DynamicDefinition): GType;
 
-    /** Defines a new root of the type tree. */
+    /**
+     * Defines a fundamental type, which is a type without a parent. A `GValue` cannot hold it.
+     *
+     * @throws {HostError} `ERR_INVALID_VALUE` if a name or a field is invalid.
+     * @throws {HostError} `ERR_INVALID_STATE` if no fundamental id is free.
+     */
     function registerFundamental(definition: FundamentalDefinition): GType;
 
-    /** Null once every id is taken. */
+    /**
+     * The id that the next fundamental type will get. It is `null` when only the last 32 ids are
+     * free, because those are left for C code.
+     */
     const nextFundamentalId: bigint | null;
 
-    /** `check` is told, from the event loop, of each vtable that a class sets up from now on. */
+    /**
+     * Calls `check` each time that a class, on any thread, sets up its implementation of an
+     * interface. The call comes afterwards, from the event loop.
+     *
+     * @returns An object that removes the check when you dispose of it.
+     */
     function addInterfaceCheck(check: InterfaceCheck): Disposable;
 
+    /** Stops the calls of a function that was given to `addInterfaceCheck()`. */
     function removeInterfaceCheck(check: InterfaceCheck): void;
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- it must match the class's own
   interface GType<Value = unknown> {
-    /** What loads a dynamic type. Null for a static one. */
+    /** The `GTypePlugin` that loads this type if it is dynamic, or `null` if it is static. */
     readonly plugin: GTypePlugin | null;
 
-    /** What loads this type's implementation of an interface, if that was added dynamically. */
+    /**
+     * Returns the `GTypePlugin` that provides this type's implementation of an interface. Returns
+     * `null` if the implementation was not added dynamically.
+     */
     interfacePlugin(iface: TypeRef): GTypePlugin | null;
 
-    /** A function that calls an instance's implementation of a defined or described one. */
+    /**
+     * Returns a function that calls a virtual function on any instance of this type. The virtual
+     * function must come from a definition in JavaScript, or from `describeVfuncs()`.
+     *
+     * @throws {HostError} `ERR_NO_SUCH_MEMBER` if no such virtual function has been defined or
+     *   described.
+     */
     vfunc<Instance, Name extends VfuncName<Instance>>(
       this: GType<Instance>,
       name: Name,
     ): NoInfer<CallerOf<Instance, Name>>;
 
-    /** Says what the C struct adds to its parent's, so that it can be called and overridden. */
+    /**
+     * Describes the virtual functions of a class or an interface that is written in C, so that this
+     * thread can call and override them. Returns the type. A wrong description can crash the
+     * process.
+     *
+     * @param descriptions The function pointers that the C struct adds to its parent's struct, in
+     *   their order.
+     * @throws {HostError} `ERR_INVALID_STATE` if the type is neither an interface nor a subclass of
+     *   `GObject`.
+     */
     describeVfuncs<Instance, const V extends VfuncDescriptions>(
       this: GType<Instance>,
       descriptions: V,
     ): GType<Known<Instance> & WithVfuncs<Declared<V>>>;
 
-    /** Makes a class that has not been used yet implement an interface. */
+    /**
+     * Makes this class implement an interface. The class must not have been used yet.
+     *
+     * @throws {HostError} `ERR_INVALID_STATE` if the class has been used, or already has the
+     *   interface.
+     * @throws {HostError} `ERR_INVALID_VALUE` if the class lacks a prerequisite of the interface.
+     */
     addInterface<Instance, const Iface extends TypeRef>(
       this: GType<Instance>,
       iface: Iface,
       implementation?: InterfaceInfo<Iface, Instance>,
     ): void;
 
-    /** As `addInterface`, with an implementation that `plugin` gives when the class is needed. */
+    /**
+     * Does the same as `addInterface()`, but `plugin` provides the implementation when the class is
+     * first needed.
+     */
     addInterfaceDynamic(this: GType, iface: TypeRef, plugin: GTypePlugin): void;
 
-    /** A copy of the private data that `owner`, this type by default, has in this type's class. */
+    /**
+     * Returns a copy of private data in this type's class. It takes no lock.
+     *
+     * @param owner The type that reserved the data with `classPrivateSize`: this type (the default)
+     *   or an ancestor.
+     */
     getClassPrivate(this: GType, owner?: TypeRef): Buffer;
 
+    /** Replaces the private data that `getClassPrivate()` reads. It takes no lock. */
     setClassPrivate(this: GType, bytes: Uint8Array, owner?: TypeRef): void;
   }
 }

@@ -25,8 +25,12 @@ import type { Members } from '../gobject/object/members';
 import { registerWrapperClass } from '../gobject/object/wrapper-classes';
 import { resolveType, type GType, type TypeRef } from '../gobject/type/gtype';
 
-/** What provides dynamic types on demand. Derive from it for `GType.registerDynamic`. */
+/**
+ * Provides the contents of dynamic types when GLib first needs them. Derive a class from it, and
+ * pass an instance to `GType.registerDynamic()`.
+ */
 export abstract class GTypePlugin extends GObject {
+  /** Makes the native object of a plugin that is written in JavaScript. */
   constructor();
   constructor(...args: unknown[]) {
     const wraps = args[0] === wrapperToken;
@@ -38,9 +42,13 @@ export abstract class GTypePlugin extends GObject {
     else bindPlugin(this);
   }
 
+  /** GLib calls this before it calls `completeTypeInfo()` or `completeInterfaceInfo()`. */
   abstract use(): void;
+  /** GLib calls this when it no longer needs the plugin for an earlier `use()`. */
   abstract unuse(): void;
+  /** Returns the contents of one of the plugin's types. It is called until it succeeds once. */
   abstract completeTypeInfo(type: GType): TypeInfo | undefined;
+  /** Returns how a type implements an interface that `addInterfaceDynamic()` added to it. */
   abstract completeInterfaceInfo(type: GType, iface: GType): InterfaceInfo | undefined;
 }
 
@@ -49,7 +57,11 @@ const uses = new Map<GTypePlugin, Resource<string>[]>();
 
 /** A plugin whose `GTypePlugin` methods are native. */
 class NativePlugin extends GTypePlugin {
-  /** Throws if a module has to be loaded and that fails. */
+  /**
+   * Adds one use. The first use of a module loads it. Call `unuse()` once for each use.
+   *
+   * @throws {HostError} The error of the load, such as `ERR_PLUGIN_INIT`, if the load fails.
+   */
   use(): void {
     const handle = handleOf(this, 'GTypePlugin.use');
     const use =
@@ -61,7 +73,11 @@ class NativePlugin extends GTypePlugin {
     uses.set(this, own);
   }
 
-  /** Undoes a `use()` of this thread. Nobody else's use can be taken away. */
+  /**
+   * Gives up one use that this thread took with `use()`. After the last use, a module unloads.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread has no use to give up.
+   */
   unuse(): void {
     const own = uses.get(this);
     const use = own?.pop();
@@ -75,12 +91,17 @@ class NativePlugin extends GTypePlugin {
     );
   }
 
-  /** The sizes of one of its types. The rest is C's alone. */
+  /** Returns the struct sizes of one of the plugin's types. It throws for any other type. */
   completeTypeInfo(type: TypeRef): TypeInfo {
     return describeProvided(this, type);
   }
 
-  /** Throws unless it can provide that implementation, whose functions are C's alone. */
+  /**
+   * Checks that this plugin provides a type's implementation of an interface. The result is an
+   * empty object, because only C can use the implementation's functions.
+   *
+   * @throws {HostError} `ERR_INVALID_VALUE` if this plugin did not add the interface to the type.
+   */
   completeInterfaceInfo(type: TypeRef, iface: TypeRef): InterfaceInfo {
     const implementer = resolveType(type, 'completeInterfaceInfo');
     if (implementer.interfacePlugin(iface) !== this) {
@@ -91,31 +112,55 @@ class NativePlugin extends GTypePlugin {
   }
 }
 
-/** A `GTypePlugin` that loads its code for the first use and unloads it after the last. */
+/**
+ * A `GTypePlugin` that loads its code for the first use and unloads it after the last. Every loaded
+ * plugin has one. To write a module in JavaScript, derive a class and override `load()`.
+ *
+ * @example
+ * ```js
+ * class Shapes extends GTypeModule {
+ *   load() {
+ *     this.registerType({ name: 'Circle' });
+ *     return true;
+ *   }
+ * }
+ * new Shapes('shapes').use();
+ * console.log(GType.fromName('Circle').plugin.name); // Prints: shapes
+ * ```
+ */
 export class GTypeModule extends NativePlugin {
+  /** Makes a module that is not loaded yet. `name` appears in error messages. */
   constructor(name: string);
   constructor(...args: unknown[]) {
     super(...(args as []));
   }
 
+  /** The module's name, or `null` if it has none. */
   get name(): string | null {
     return loader.typeModuleName(handleOf(this, 'GTypeModule.name'));
   }
 
-  /** The uses of all threads, and GLib's own: one for each type whose class it has set up. */
+  /** The number of uses by all threads. GLib itself holds one for each class that it has set up. */
   get useCount(): number {
     return loader.useCount(handleOf(this, 'GTypeModule.useCount'));
   }
 
-  /** Override it to register the module's types, the same each time, and to return true. */
+  /**
+   * Override this method to register the module's types, and return `true` on success. It runs for
+   * each load, and must register every type that an earlier load registered. Do not call it
+   * yourself: call `use()`.
+   */
   load(): boolean {
     throw invalidState('GTypeModule.load() is for a subclass to define, and for use() to call.');
   }
 
-  /** Override it to undo what `load()` did besides registering. */
+  /** Override this method to free what `load()` set up. The types stay registered. */
   unload(): void {}
 
-  /** As `GType.registerStatic`, for a type that loads this module when it is needed. */
+  /**
+   * Defines a class as `GType.registerStatic()` does, with the same errors. When the class is
+   * needed and this module is not loaded, the module is loaded again.
+   */
   registerType<
     const P,
     const S,
@@ -130,6 +175,7 @@ export class GTypeModule extends NativePlugin {
     ) as never;
   }
 
+  /** Defines an enum type that belongs to this module. See `GType.registerEnum()`. */
   registerEnum<const Values extends Record<string, number>>(
     name: string,
     values: Values,
@@ -139,6 +185,7 @@ export class GTypeModule extends NativePlugin {
     ) as never;
   }
 
+  /** Defines a flags type that belongs to this module. See `GType.registerFlags()`. */
   registerFlags<const Values extends Record<string, number>>(
     name: string,
     values: Values,
@@ -148,6 +195,7 @@ export class GTypeModule extends NativePlugin {
     ) as never;
   }
 
+  /** Makes a class implement an interface through this module. See `type.addInterface()`. */
   addInterface<const Iface extends TypeRef, Value = unknown>(
     type: GType<Value> | string,
     iface: Iface,

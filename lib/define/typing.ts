@@ -5,73 +5,134 @@ import type { TypedObject, UntypedObject } from '../gobject/object/typing';
 import type { GTypePlugin } from './type-module';
 import type { GType, TypeRef } from '../gobject/type/gtype';
 
+/** Defines a property of a class or an interface. */
 export interface PropertyDefinition {
+  /** The type of the property's values. It can be any type that a `GValue` can hold. */
   readonly type: TypeRef;
+  /**
+   * The first value of a number, boolean, string, enum or flags property. Without it, the property
+   * starts as the allowed number nearest to zero, `false`, `null`, the first member, or no flags.
+   */
   readonly default?: unknown;
+  /** The smallest number allowed. The default is the type's smallest finite value. */
   readonly minimum?: number | bigint;
+  /** The largest number allowed. The default is the type's largest finite value. */
   readonly maximum?: number | bigint;
+  /** A short name for people to read. */
   readonly nick?: string;
+  /** A description for people to read. */
   readonly blurb?: string;
+  /** Whether the property can be read. The default is `true`. */
   readonly readable?: boolean;
+  /** Whether the property can be written. The default is `true`. */
   readonly writable?: boolean;
+  /** Whether the property can be written only by `create()`. The default is `false`. */
   readonly constructOnly?: boolean;
-  /** When `notify` is emitted: at every set (the default), or only if the value has changed. */
+  /**
+   * When the `notify` signal is emitted: at every write (`'set'`, the default), or only when the
+   * value changes (`'change'`).
+   */
   readonly notify?: 'set' | 'change';
+  /** Whether the property is marked as deprecated. The default is `false`. */
   readonly deprecated?: boolean;
-  /** With `get` or `set`, JavaScript keeps the value. */
+  /**
+   * A function that returns the value, with the object as `this`. If you give `get` or `set`, your
+   * code stores the value. With `get` alone, the property is read-only.
+   */
   readonly get?: unknown;
+  /** A function that stores a new value. With `set` alone, the property is write-only. */
   readonly set?: unknown;
 }
 
+/** Defines a signal of a class or an interface. */
 export interface SignalDefinition {
+  /** The types of the parameters, without the object itself. By default there are none. */
   readonly params?: readonly TypeRef[];
+  /** The type of the result. By default the signal returns nothing. */
   readonly returns?: TypeRef;
-  /** The class handler. */
+  /** The class handler: a function that runs in every emission, with the object as `this`. */
   readonly handler?: unknown;
-  /** When the class handler runs. Default: `'last'`. */
+  /** The stage of an emission in which the class handler runs. The default is `'last'`. */
   readonly run?: 'first' | 'last' | 'cleanup';
-  /** Whose result counts. Default: `'last'`. */
+  /**
+   * Which handler's result becomes the signal's result: that of the last one (`'last'`, the
+   * default), that of the first one (`'first'`), or the first `true`, which also ends the emission
+   * (`'true-handled'`).
+   */
   readonly accumulator?: 'last' | 'first' | 'true-handled';
+  /** Whether the signal's name may have a detail, as in `changed::size`. */
   readonly detailed?: boolean;
+  /** Whether the signal is an action, which any code may emit to make the object do something. */
   readonly action?: boolean;
+  /**
+   * Whether emitting the signal during its own emission restarts that emission instead of nesting.
+   */
   readonly noRecurse?: boolean;
+  /** Whether the signal is marked as deprecated. */
   readonly deprecated?: boolean;
 }
 
-/** The signature of a virtual function, without its first parameter, the instance. */
+/** Defines a new virtual function. Leave its first parameter, the instance, out of `params`. */
 export interface VfuncDefinition extends Signature {
+  /** The function to run, with the instance as `this`. Without it, the C pointer is `NULL`. */
   readonly implementation?: unknown;
 }
 
-/** In the order of the C struct. `null` skips a pointer. */
+/**
+ * Maps the names of virtual functions to their signatures, in the order of the C struct. Leave the
+ * instance out of each signature. `null` skips one pointer of the struct.
+ */
 export type VfuncDescriptions = Readonly<Record<string, Signature | null>>;
 
+/** Calls a virtual function on an instance. `type.vfunc()` returns one. */
 export interface VirtualFunction<S = Signature> {
+  /**
+   * Calls the implementation that the instance's class has.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the class has no implementation.
+   */
   (instance: GObject, ...args: ArgumentsOf<S>): ResultOf<S>;
-  /** Makes the call on a pool thread. */
+  /** Calls the implementation on a pool thread, and resolves to its result. */
   async(instance: GObject, ...args: ArgumentsOf<S>): Promise<ResultOf<S>>;
 }
 
+/** The argument of `GType.registerFundamental()`. */
 export interface FundamentalDefinition {
+  /** The name of the new type. */
   readonly name: string;
-  /** If given, it must be `GType.nextFundamentalId`. */
+  /** The id of the new type. If you give one, it must equal `GType.nextFundamentalId`. */
   readonly id?: bigint | number;
+  /** Whether the type has a class struct. */
   readonly classed?: boolean;
+  /** Whether the type can have instances. Such a type must also be `classed`. */
   readonly instantiatable?: boolean;
+  /** Whether the type can have children. */
   readonly derivable?: boolean;
+  /** Whether the type's children can have children of their own. */
   readonly deepDerivable?: boolean;
+  /** Whether only the type's children can have instances. */
   readonly abstract?: boolean;
+  /** The size of the class struct, in bytes. */
   readonly classSize?: number;
+  /** The size of the instance struct, in bytes. */
   readonly instanceSize?: number;
 }
 
+/** The argument of `GType.registerDynamic()`. */
 export interface DynamicDefinition {
+  /** The name of the new type. */
   readonly name: string;
+  /** The type to derive from. The default is `GObject`. */
   readonly parent?: TypeRef;
+  /** The plugin that provides the type's contents. It must not be a `GTypeModule`. */
   readonly plugin: GTypePlugin;
+  /** Whether only the type's subclasses can have instances. */
   readonly abstract?: boolean;
+  /** Whether the type is forbidden to have subclasses. */
   readonly final?: boolean;
-  /** For a child of `GInterface`. */
+  /**
+   * For an interface (a child of `GInterface`), the types that each implementation must also be.
+   */
   readonly prerequisites?: readonly TypeRef[];
 }
 
@@ -84,28 +145,40 @@ type Loosely<Definition, Key extends keyof Definition> = Omit<Definition, Key> &
   readonly [Each in Key]?: LooseMethod;
 };
 
-/** What a plugin completes a type with. An enum or flags type has only `values`. */
+/** The contents of a dynamic type, as `GTypePlugin.completeTypeInfo()` returns them. */
 export interface TypeInfo {
+  /** The type's properties, by name. */
   readonly properties?: Readonly<Record<string, Loosely<PropertyDefinition, 'get' | 'set'>>>;
+  /** The type's signals, by name. */
   readonly signals?: Readonly<Record<string, Loosely<SignalDefinition, 'handler'>>>;
+  /** New virtual functions, and functions that override inherited ones, by name. */
   readonly vfuncs?: Readonly<
     Record<string, Loosely<VfuncDefinition, 'implementation'> | LooseMethod | null>
   >;
+  /** A function that runs on each new instance, with the instance as `this`. */
   readonly init?: LooseMethod;
+  /** The size of the class struct, in bytes. */
   readonly classSize?: number;
+  /** The size of the instance struct, in bytes. */
   readonly instanceSize?: number;
+  /** Maps each nick to its number. An enum or flags type has this field and no other. */
   readonly values?: Readonly<Record<string, number>>;
 }
 
-/** How a class implements an interface. */
+/** Says how a class implements an interface. */
 export interface InterfaceInfo<Iface = unknown, Self = GObject> {
+  /** The class's implementations of the interface's virtual functions, by name. */
   readonly vfuncs?: Overrides<ValueOf<Iface>, Known<Self> & Known<ValueOf<Iface>>>;
 }
 
+/**
+ * A function for `GType.addInterfaceCheck()`. It receives a class and an interface of that class.
+ */
 export type InterfaceCheck = (type: GType, iface: GType) => void;
 
 declare const vfuncTypes: unique symbol;
 
+/** Tells TypeScript the signatures of a type's virtual functions. It adds nothing at run time. */
 export interface WithVfuncs<Signatures> {
   readonly [vfuncTypes]: Signatures;
 }
@@ -265,46 +338,70 @@ type Vfuncs<V, Base, Self> = {
 };
 
 interface Members<P, S, V, Bases> {
+  /**
+   * The name of the new type: three or more of the characters `A-Za-z0-9_+-`, starting with a
+   * letter or `_`. The definition itself may use this name as a type.
+   */
   readonly name: string;
+  /** A `PropertyDefinition` for each name. GLib knows `batteryLevel` as `battery-level`. */
   readonly properties?: Properties<P, NoInfer<Instance<P, S, Bases>>>;
+  /** A `SignalDefinition` for each name. */
   readonly signals?: Signals<S, NoInfer<Instance<P, S, Bases>>>;
+  /**
+   * Virtual functions by name. A `VfuncDefinition` adds a new one. A function overrides one of an
+   * ancestor or an interface, and receives the overridden function as its last argument.
+   */
   readonly vfuncs?: Vfuncs<V, NoInfer<AllInherited<Bases>>, NoInfer<Instance<P, S, Bases>>>;
-  /** In bytes, where the C header's struct is larger than its virtual functions make it. */
+  /**
+   * The size of the class struct, in bytes. Give it if a C header declares more than the virtual
+   * functions, such as padding.
+   */
   readonly classSize?: number;
 }
 
 export type BasesOf<Parent, Interfaces> = [Parent, ...Extract<Interfaces, readonly unknown[]>];
 
+/** The argument of `GType.registerStatic()` and of `GTypeModule.registerType()`. */
 export interface ClassDefinition<P, S, V, Parent, Interfaces> extends Members<
   P,
   S,
   V,
   BasesOf<Parent, Interfaces>
 > {
-  /** Default: `GObject`. */
+  /** The class to derive from, which may be a plugin's class. The default is `GObject`. */
   readonly parent?: Parent;
+  /** The interfaces that the class implements, in any order. */
   readonly interfaces?: Interfaces;
+  /** Whether only the class's subclasses can have instances. */
   readonly abstract?: boolean;
+  /** Whether the class is forbidden to have subclasses. */
   readonly final?: boolean;
-  /** Runs on each new instance, once its construct-only properties are set. */
+  /**
+   * Runs on each new instance, after its construct-only properties are set and before the other
+   * properties are. The instance is both `this` and the argument.
+   */
   readonly init?: NoInfer<
     (
       this: Instance<P, S, BasesOf<Parent, Interfaces>>,
       self: Instance<P, S, BasesOf<Parent, Interfaces>>,
     ) => void
   >;
-  /** In bytes, where the C header's struct has fields of its own. */
+  /** The size of the instance struct, in bytes. Give it if a C header declares fields there. */
   readonly instanceSize?: number;
+  /**
+   * The number of bytes of private data in the class, for `getClassPrivate()`. Static types only.
+   */
   readonly classPrivateSize?: number;
 }
 
+/** The argument of `GType.registerInterface()`. */
 export interface InterfaceDefinition<P, S, V, Prerequisites> extends Members<
   P,
   S,
   V,
   Prerequisites
 > {
-  /** Default: `['GObject']`. */
+  /** The types that each implementation must also be. The default is `['GObject']`. */
   readonly prerequisites?: Prerequisites;
 }
 

@@ -76,7 +76,7 @@ export function rememberSlots(owner: GType, slots: readonly Slot[]): void {
   tables.set(owner, new Map(slots.map((slot) => [slot.name, new Vfunc(owner, slot)])));
 }
 
-/** The nearest class's first, and those of interfaces last. */
+/** Lists virtual functions: those of the nearest class first, and those of interfaces last. */
 function vfuncsOf(type: GType, interfaces: readonly GType[] = []): Vfunc[] {
   const owners: GType[] = [];
   for (let each: GType | null = type; each !== null; each = each.parent) owners.push(each);

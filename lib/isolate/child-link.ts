@@ -16,12 +16,16 @@ import {
   type Message,
 } from './protocol';
 
-/** `ERR_PLUGIN_CRASHED` or `ERR_PLUGIN_TIMEOUT`. */
+/**
+ * The error after a spawned plugin's process has died (`ERR_PLUGIN_CRASHED`), or was ended because
+ * a call took too long (`ERR_PLUGIN_TIMEOUT`).
+ */
 export interface PluginExitError extends HostError {
-  /** What ended the process, such as `SIGSEGV`, or null if it exited. */
+  /** The signal that ended the process, such as `SIGSEGV`, or `null` if it exited by itself. */
   readonly signal: string | null;
+  /** The exit code of the process, or `null` if a signal ended it. */
   readonly exitCode: number | null;
-  /** The end of what it wrote to stdout and stderr. */
+  /** The last part of what the process wrote to stdout and stderr. */
   readonly output: string;
 }
 

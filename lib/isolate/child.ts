@@ -16,7 +16,7 @@ import { pack, unpack, type ClassFacts, type Invocation, type Reference } from '
 interface Loan {
   readonly id: number;
   readonly value: GObject | Boxed | Pointer;
-  /** How often it has been sent. One on its way to the parent must outlast a release. */
+  /** How often it was sent. A reference still on its way to the parent must survive a release. */
   count: number;
 }
 
@@ -144,6 +144,6 @@ const operations = {
   },
 };
 
-// Such as a handler's answer that does not fit. It is the parent's mistake, and no crash.
+// An uncaught error, such as a handler's wrong result, is the parent's mistake and not a crash.
 process.on('uncaughtException', (error) => tellParent({ uncaught: errorToWire(error) }));
 serve(operations);

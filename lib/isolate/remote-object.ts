@@ -6,7 +6,7 @@ import { camelCase } from '../gobject/object/members';
 import type { Session } from './session';
 import type { ClassFacts } from './values';
 
-/** This process's share in something that the child holds. */
+/** This process's reference to an object, a boxed value or a pointer that the child holds. */
 export interface Loan {
   readonly session: Session;
   readonly id: number;
@@ -26,8 +26,11 @@ export function loanOf(handle: RemoteHandle, subject: string): Loan {
   );
 }
 
-/** A boxed value or a pointer in a spawned plugin, which can be passed back to it. */
+/**
+ * Stands for a boxed value or a pointer in a spawned plugin. You can pass it back to that plugin.
+ */
 export class RemoteHandle implements AsyncDisposable {
+  /** The name of the value's type. */
   readonly typeName: string;
 
   constructor(loan: Loan) {
@@ -35,12 +38,13 @@ export class RemoteHandle implements AsyncDisposable {
     loans.set(this, loan);
   }
 
-  /** Drops the child's reference now, and not when this is collected. */
+  /** Drops the child's reference now, without waiting for the garbage collector. */
   release(): Promise<void> {
     const loan = loans.get(this)!;
     return loan.session.giveBack(loan);
   }
 
+  /** Calls `release()` at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.release();
   }
@@ -55,7 +59,10 @@ interface Listener {
   readonly callback: number;
 }
 
-/** An object in a spawned plugin. Each has one `RemoteObject`, so `===` compares. */
+/**
+ * Stands for an object in a spawned plugin. Each object has one `RemoteObject`, so you can compare
+ * them with `===`. If the child dies during a call, the call rejects with a `PluginExitError`.
+ */
 export class RemoteObject extends RemoteHandle {
   readonly #facts: ClassFacts;
   readonly #listeners = new Set<Listener>();
@@ -65,32 +72,42 @@ export class RemoteObject extends RemoteHandle {
     this.#facts = facts;
   }
 
+  /** The names of the object's signals, including inherited ones. */
   get signalNames(): string[] {
     return Array.from(this.#facts.signals, ({ name }) => name);
   }
 
+  /** Reads a property in the child. It rejects with the errors that `GObject.get()` throws. */
   get(name: string): Promise<unknown> {
     return this.#request('get', name, '.');
   }
 
+  /** Writes a property in the child. It rejects with the errors that `GObject.set()` throws. */
   async set(name: string, value: unknown): Promise<void> {
     await this.#request('set', name, '.', value);
   }
 
+  /** Emits a signal in the child, and resolves to the signal's result. */
   emit(name: string, ...args: unknown[]): Promise<unknown> {
     return this.#request('emit', name, '::', args);
   }
 
-  /** The handler is in place before any later call runs. */
+  /**
+   * Connects a handler to a signal, and returns the object. The handler is connected before any
+   * later call runs in the child.
+   *
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+   */
   on(name: string, handler: Handler, options?: HandlerOptions): this {
     return this.#listen(name, handler, options, false);
   }
 
+  /** Does the same as `on()`, but for the next emission only. */
   once(name: string, handler: Handler, options?: HandlerOptions): this {
     return this.#listen(name, handler, options, true);
   }
 
-  /** Removes the latest connection of this handler, if there is one. */
+  /** Disconnects the latest connection of this handler, if there is one, and returns the object. */
   off(name: string, handler: Handler): this {
     checkFunction(handler, `${this.typeName}.off`);
     const signal = this.#signal(name);
@@ -100,12 +117,12 @@ export class RemoteObject extends RemoteHandle {
     return this;
   }
 
-  /** `off`, by the name that `node:events` calls. */
+  /** Does the same as `off()`. The functions of `node:events` call it by this name. */
   removeListener(name: string, handler: Handler): this {
     return this.off(name, handler);
   }
 
-  /** Also disconnects the handlers. */
+  /** Disconnects the handlers, and drops the child's reference to the object now. */
   override release(): Promise<void> {
     for (const listener of this.#listeners) this.#remove(listener);
     return super.release();

@@ -16,14 +16,18 @@ import type { RemoteObject } from './remote-object';
 import { Session } from './session';
 import type { RemoteFunction } from './typing';
 
+/** Options of `spawnPlugin()`. */
 export interface SpawnOptions extends PluginOptions {
-  /** Milliseconds that the load and each call may take, or `Infinity`. Default: 30,000. */
+  /**
+   * How many milliseconds the load and each call may take, or `Infinity`. After that time the child
+   * is ended, and the call rejects with `ERR_PLUGIN_TIMEOUT`. The default is 30,000.
+   */
   readonly timeout?: number;
   /** Variables to add to the child's environment. `undefined` removes one. */
   readonly env?: Readonly<Record<string, string | undefined>>;
-  /** Gets what the plugin prints, which otherwise shows only in the error after its death. */
+  /** Receives what the plugin prints. Without it, output shows only in a `PluginExitError`. */
   readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
-  /** Called when the loaded plugin crashes or overruns, whether or not a call is pending. */
+  /** Is called when the loaded plugin crashes or times out, even if no call is pending. */
   readonly onCrash?: (error: PluginExitError) => void;
 }
 
@@ -48,7 +52,7 @@ function checkEnvironment(env: unknown): NodeJS.ProcessEnv {
   return { ...process.env, ...(given as NodeJS.ProcessEnv) };
 }
 
-/** A plugin that runs in a child process. */
+/** A plugin that runs in a child process. `spawnPlugin()` returns one. */
 export class RemotePlugin implements AsyncDisposable {
   /** The library's real path, or the `.plugin` file or folder that was given. */
   readonly path: string;
@@ -65,7 +69,7 @@ export class RemotePlugin implements AsyncDisposable {
     this.#options = options;
   }
 
-  /** Use `spawnPlugin`. */
+  /** Does the work of `spawnPlugin()`. Call that function instead. */
   static async spawn(path: LibraryPath, options?: SpawnOptions): Promise<RemotePlugin> {
     checkOptions(options, SUBJECT, [...OWN_OPTIONS, ...PLUGIN_OPTIONS]);
     const { timeout = 30_000, env, onOutput, onCrash, ...pluginOptions } = options ?? {};
@@ -88,28 +92,35 @@ export class RemotePlugin implements AsyncDisposable {
     return remote;
   }
 
+  /** The plugin's name, as `Plugin.name` gives it. */
   get name(): string {
     return this.#facts.name;
   }
 
+  /** The name of the convention (the way of starting a plugin) that was detected. */
   get convention(): string {
     return this.#facts.convention;
   }
 
-  /** The names of the types that it registered while it loaded. */
+  /** The names of the types that the plugin registered while it loaded. */
   get types(): string[] {
     return [...this.#facts.types];
   }
 
+  /** Whether the child process is running. It is `false` after a crash, a timeout or `close()`. */
   get isRunning(): boolean {
     return this.#session.link.isRunning;
   }
 
-  /** Null while no child is running. */
+  /** The process id of the child, or `null` while no child is running. */
   get pid(): number | null {
     return this.isRunning ? (this.#session.link.pid ?? null) : null;
   }
 
+  /**
+   * Creates an object in the child. It rejects with the errors that `GType.create()` throws, or
+   * with a `PluginExitError` if the child dies.
+   */
   async create(type: TypeRef, properties?: Record<string, unknown>): Promise<RemoteObject> {
     const name = isType(type) ? type.name : checkString(type, 'create');
     const subject = `the creation of a ${name}`;
@@ -117,7 +128,10 @@ export class RemotePlugin implements AsyncDisposable {
     return this.#session.request('create', [name, wire], { subject });
   }
 
-  /** The function goes on working after `restart()`. */
+  /**
+   * Returns a function that calls a C function in the child. The arguments are those of
+   * `GModule.func()`. The function keeps working after `restart()`.
+   */
   func<const S extends Signature = Record<never, never>>(
     symbol: string,
     signature?: S,
@@ -125,7 +139,12 @@ export class RemotePlugin implements AsyncDisposable {
     return remoteFunction(() => this.#session, symbol, signature);
   }
 
-  /** Ends the child, if it still runs, and loads what is in the file now in a new one. */
+  /**
+   * Ends the child if it is running, and loads the current file in a new child. Objects of the old
+   * child can no longer be used.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` (as a rejection) after `close()`.
+   */
   restart(): Promise<void> {
     if (this.#isClosed) return Promise.reject(invalidState(this.#closedMessage()));
     return (this.#restarting ??= this.#replaceChild().finally(
@@ -133,13 +152,16 @@ export class RemotePlugin implements AsyncDisposable {
     ));
   }
 
-  /** Rejects the pending calls, and resolves once the child has ended. */
+  /**
+   * Ends the child and rejects the pending calls. The promise resolves when the child has ended.
+   */
   async close(): Promise<void> {
     this.#isClosed = true;
     const restarting = this.#restarting?.catch(() => {});
     await Promise.all([this.#session.link.close(this.#closedMessage()), restarting]);
   }
 
+  /** Calls `close()` at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
@@ -174,7 +196,19 @@ export class RemotePlugin implements AsyncDisposable {
   }
 }
 
-/** Loads a plugin in a child process, whose crash this process survives. It is no sandbox. */
+/**
+ * Loads a plugin in a child process, so that this process survives if the plugin crashes. The child
+ * is not a sandbox: it has the same rights as this process. The promise rejects with the errors
+ * that `loadPlugin()` throws, or with a `PluginExitError` if the child dies during the load.
+ *
+ * @example
+ * ```js
+ * const plugin = await spawnPlugin('./libcounter.so');
+ * const counter = await plugin.create('DemoCounter', { step: 2 });
+ * console.log(await counter.get('step')); // Prints: 2
+ * await plugin.close();
+ * ```
+ */
 export function spawnPlugin(path: LibraryPath, options?: SpawnOptions): Promise<RemotePlugin> {
   return RemotePlugin.spawn(path, options);
 }

@@ -9,7 +9,7 @@ import { pack, unpack, type ClassFacts, type Invocation, type Reference } from '
 
 export type Callback = (...args: unknown[]) => unknown;
 
-/** Makes an uncaught exception of it, as for a handler in the same process that C has called. */
+/** Raises the error as an uncaught exception, as happens when C calls a handler in this process. */
 function throwLater(error: unknown): void {
   process.nextTick(() => {
     throw error;
@@ -40,7 +40,7 @@ export class Session {
     });
   }
 
-  /** For a request that only tidies up or prepares, which a dead child has no need of. */
+  /** Sends a request that only cleans up or prepares, so it does not matter if the child is dead. */
   async post(operation: string, args: unknown[], subject: string): Promise<void> {
     try {
       await this.link.request(operation, args, { subject });
@@ -106,7 +106,7 @@ export class Session {
   #answer(message: Invocation | { uncaught: WireError }): unknown {
     try {
       if ('uncaught' in message) throw errorFromWire(message.uncaught);
-      // Even for a handler that has gone, so that what was lent is given back.
+      // This runs even if the handler is gone, so that the child's references are released.
       const args = this.#unpack(message.args) as unknown[];
       const answer = this.#callbacks.get(message.callback)?.(...args);
       if (!message.needsAnswer) return undefined;

@@ -22,9 +22,10 @@ type Remote<Value> = Value extends GObject
 
 type RemoteArguments<S> = Extract<Each<ArgumentsOf<S>>, unknown[]>;
 
+/** A C function of a spawned plugin. `RemotePlugin.func()` makes it. */
 export interface RemoteFunction<S extends Signature = Signature> {
-  /** Makes the call on the child's main thread, after all earlier ones. */
+  /** Calls the function on the child's main thread, after all earlier calls have finished. */
   (...args: RemoteArguments<S>): Promise<Remote<ResultOf<S>>>;
-  /** Makes the call on a pool thread of the child, which goes on with later ones meanwhile. */
+  /** Calls the function on a pool thread of the child, so that later calls need not wait for it. */
   async(...args: RemoteArguments<S>): Promise<Remote<ResultOf<S>>>;
 }

@@ -7,7 +7,7 @@ import { checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue } from '../support/messages';
 
-/** A path, a name without `lib` or `.so`, or a `file:` URL. */
+/** Names a shared library: a path, a name without `lib` or `.so`, or a `file:` URL. */
 export type LibraryPath = string | URL;
 
 export const SUFFIX = 'so';

@@ -31,7 +31,7 @@ export function pluginFilesAt(entry: string): string[] {
   return paths.filter((path) => path.endsWith('.plugin') && !isFolder(path));
 }
 
-/** The path itself if there is no such file. */
+/** Resolves symbolic links. Returns the path unchanged if there is no such file. */
 export function realPathOf(path: string): string {
   try {
     return realpathSync.native(path);

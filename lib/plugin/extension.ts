@@ -19,7 +19,7 @@ export function providesExtension(plugin: Plugin, wanted: unknown): boolean {
   try {
     return provides(plugin, resolveType(wanted, 'providesExtension'));
   } catch (error) {
-    // Implementing an interface would have registered it.
+    // If the plugin implemented this interface, the interface would be registered.
     if ((error as HostError).code === 'ERR_TYPE_NOT_FOUND') return false;
     throw error;
   }

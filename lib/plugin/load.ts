@@ -14,7 +14,7 @@ import {
   type Settings,
 } from './request';
 
-/** Yields each library to load, and is given its `Plugin` or thrown its error. */
+/** Yields each library to load. The caller sends back the `Plugin`, or throws the error into it. */
 type Steps = Generator<[Request, Origin?], Plugin, Plugin>;
 
 // The files that this thread has loaded, by module. They serve as dependencies wherever they are.
@@ -141,14 +141,38 @@ export class Loading {
 }
 
 /**
- * Loads a library, or a `.plugin` file or its folder with all that it depends on. The same library,
- * by any path or link, from any thread, is initialised once.
+ * Loads a plugin, calls its entry point, and returns it. A library is initialised only once, even
+ * if several threads load it, or load it by different paths.
+ *
+ * @param path A shared library, a `.plugin` file, or the folder of one `.plugin` file. The plugins
+ *   that a `.plugin` file depends on are loaded first.
+ * @throws {HostError} `ERR_PLUGIN_NOT_FOUND` if there is no such file.
+ * @throws {HostError} `ERR_PLUGIN_FORMAT` if the file is not a shared library for this machine.
+ * @throws {HostError} `ERR_PLUGIN_DEPENDENCY` if a library or a plugin that it needs is missing.
+ * @throws {HostError} `ERR_PLUGIN_SYMBOL` if a symbol that it needs is missing.
+ * @throws {HostError} `ERR_PLUGIN_ENTRY` if it has no known entry point.
+ * @throws {HostError} `ERR_PLUGIN_INIT` if its own initialisation fails.
+ * @throws {HostError} `ERR_TYPE_CONFLICT` if it registers a type whose name is taken.
+ * @example
+ * ```js
+ * const plugin = loadPlugin('./libcounter.so');
+ * console.log(plugin.name); // Prints: counter
+ * ```
  */
 export function loadPlugin(path: LibraryPath, options?: PluginOptions): Plugin {
   return new Loading(checkSettings(options, 'loadPlugin'), 'loadPlugin').load(path);
 }
 
-/** As `loadPlugin`, but another thread reads the library, runs its code and does any waiting. */
+/**
+ * Does the same as {@link loadPlugin} without blocking: another thread reads the library and runs
+ * its code. The promise rejects with the errors that `loadPlugin()` throws.
+ *
+ * @example
+ * ```js
+ * const plugin = await loadPluginAsync('./libcounter.so');
+ * console.log(plugin.name); // Prints: counter
+ * ```
+ */
 export async function loadPluginAsync(path: LibraryPath, options?: PluginOptions): Promise<Plugin> {
   return new Loading(checkSettings(options, 'loadPluginAsync'), 'loadPluginAsync').loadAsync(path);
 }

@@ -7,20 +7,25 @@ import { KeyFile } from './key-file';
 
 type Keys = Readonly<Record<string, string>>;
 
-/** What a `.plugin` file says, untranslated. */
+/** The contents of a libpeas `.plugin` file. Texts are untranslated, except in `translations`. */
 export interface PluginMetadata {
+  /** The path of the `.plugin` file. */
   readonly file: string;
+  /** The `Module` key, which names the plugin and its library. */
   readonly module: string;
-  /** The module's name if there is no `Name`. */
+  /** The `Name` key, for people to read. Without that key, it is the same as `module`. */
   readonly name: string;
+  /** The `Description` key, or `null` if the file has none. */
   readonly description: string | null;
+  /** The `Version` key, or `null` if the file has none. */
   readonly version: string | null;
+  /** The names in the `Authors` key. */
   readonly authors: readonly string[];
-  /** The modules that must be loaded first. */
+  /** The `Module` names of the plugins that must be loaded first. */
   readonly depends: readonly string[];
   /** Every key of the `[Plugin]` group, such as `Website` and `X-Category`. */
   readonly keys: Keys;
-  /** By locale: `Name[de]` is `translations.de.Name`. */
+  /** The translated keys of each locale. For example, `Name[de]` is `translations.de.Name`. */
   readonly translations: Readonly<Record<string, Keys>>;
 }
 

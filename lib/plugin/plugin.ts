@@ -14,8 +14,18 @@ import type { PluginMetadata } from './plugin-file';
 import { detect, prepareLoadSpec, toRequest, type Request } from './request';
 import type { GTypeModule } from '../define/type-module';
 
+/** What `plugin.unload()` achieved. */
 export type UnloadResult =
-  { readonly unloaded: true } | { readonly unloaded: false; readonly reason: string };
+  | {
+      /** The library has been removed from memory. */
+      readonly unloaded: true;
+    }
+  | {
+      /** The library is still in memory. */
+      readonly unloaded: false;
+      /** A sentence that says what keeps the library in memory. */
+      readonly reason: string;
+    };
 
 /** What a plugin's `.plugin` file adds to its library. */
 export interface Origin {
@@ -25,25 +35,34 @@ export interface Origin {
 
 const internal = Symbol('internal');
 
-/** One caller's use of a plugin. */
+/**
+ * A loaded plugin, as `loadPlugin()` returns it. Each `Plugin` object counts as one use of the
+ * library, which stays loaded at least until `unload()`.
+ */
 export class Plugin implements Disposable {
-  /** The real path. */
+  /** The real path of the library, with symbolic links resolved. */
   readonly path: string;
-  /** The `Module` of its `.plugin` file, or the file's name without `lib` and the suffix. */
+  /**
+   * The `Module` key of the plugin's `.plugin` file. Without such a file, it is the library's file
+   * name without `lib` and the suffix.
+   */
   readonly name: string;
+  /** The name of the convention (the way of starting a plugin) that was detected, such as `gio`. */
   readonly convention: string;
+  /** The plugin's library. Call `module.func()` to get its C functions. */
   readonly module: GModule;
+  /** The `GTypeModule` in which the plugin registers its dynamic types. */
   readonly typeModule: GTypeModule;
-  /** Null unless it was loaded through a `.plugin` file. */
+  /** What the plugin's `.plugin` file says, or `null` if it was not loaded through such a file. */
   readonly metadata: PluginMetadata | null;
-  /** The plugins that its `.plugin` file depends on. They were loaded before it. */
+  /** The plugins that the `.plugin` file depends on. They were loaded before this plugin. */
   readonly dependencies: readonly Plugin[];
   readonly #convention: Convention | undefined;
   readonly #request: Request;
   readonly #opening: Opening;
   #typesAtUnload: DeclaredType[] | undefined;
 
-  /** Use `loadPlugin`. */
+  /** Do not call this constructor. Use `loadPlugin()`. */
   constructor(token: typeof internal, request: Request, loaded: LoadedPlugin, origin?: Origin) {
     if (token !== internal) throw invalidState('Get a Plugin from loadPlugin.');
     this.path = request.path;
@@ -71,12 +90,24 @@ export class Plugin implements Disposable {
     ];
   }
 
-  /** What the plugin has registered so far, in order. Its dependencies' types are not its own. */
+  /** The types that the plugin has registered so far, in order, without its dependencies' types. */
   get types(): GType[] {
     return this.#declaredTypes().flatMap(({ type, isOwn }) => (isOwn ? [type] : []));
   }
 
-  /** A type of the plugin, or else of a library that it needs, by the name in the C source. */
+  /**
+   * Returns a type of the plugin, or else of a library that the plugin needs.
+   *
+   * @param name The type's name in the C source. It works even if the type was renamed after a
+   *   conflict or a reload.
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if there is no such type. A static type exists only
+   *   after its `get_type` function has been called.
+   * @example
+   * ```js
+   * const plugin = loadPlugin('./libcounter.so');
+   * console.log(plugin.type('DemoCounter').isObject); // Prints: true
+   * ```
+   */
   type<const Name extends string>(name: Name): TypeNamed<Name> {
     checkString(name, 'plugin.type');
     const all = this.#declaredTypes();
@@ -91,12 +122,20 @@ export class Plugin implements Disposable {
     throw new HostError('ERR_TYPE_NOT_FOUND', `${this.path} has no type '${name}'.${hint}`);
   }
 
-  /** Whether `createExtension` can make one for this interface or base class. */
+  /** Returns whether `createExtension()` can make an object for this interface or base class. */
   providesExtension(type: TypeRef): boolean {
     return providesExtension(this, type);
   }
 
-  /** A new object of the plugin's implementation of an interface or base class. */
+  /**
+   * Creates an extension: an object of the plugin's class that implements an interface or derives
+   * from a base class.
+   *
+   * @param type The interface or the base class.
+   * @param properties The first values of the object's properties.
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if the plugin has no such class. `providesExtension()`
+   *   tells you beforehand.
+   */
   createExtension<Value = unknown>(
     type: GType<Value> | string,
     properties?: Record<string, unknown>,
@@ -104,7 +143,17 @@ export class Plugin implements Disposable {
     return createExtension(this, type, properties) as InstanceOf<Value>;
   }
 
-  /** Gives up this caller's use and closes `module`. A type that is needed later loads it again. */
+  /**
+   * Gives up this object's use of the plugin, and closes `module`. The result says whether the
+   * library left memory, and if not, why. If one of its types is needed later, the plugin loads
+   * again.
+   *
+   * @example
+   * ```js
+   * const plugin = loadPlugin('./libcounter.so');
+   * console.log(plugin.unload()); // Prints: { unloaded: true }
+   * ```
+   */
   unload(): UnloadResult {
     this.#typesAtUnload = this.#declaredTypes();
     this.module.close();
@@ -113,7 +162,11 @@ export class Plugin implements Disposable {
     return { unloaded: false, reason: `${this.path} stays mapped: ${reason}.` };
   }
 
-  /** Loads what is in the file now. This `Plugin`, its types and their objects stay as they are. */
+  /**
+   * Loads the current contents of the plugin's file, and returns them as a new `Plugin`. This
+   * `Plugin`, its types and their objects keep the old code. It throws the errors of
+   * `loadPlugin()`.
+   */
   reload(): Plugin {
     const request = toRequest(this.#request.namedPath, this.#request, 'reload');
     const loadSpec = prepareLoadSpec(request, detect(request, loader.exports(request.path)));
@@ -122,6 +175,7 @@ export class Plugin implements Disposable {
     return toPlugin(request, loaded, metadata ? { metadata, dependencies } : undefined);
   }
 
+  /** Calls `unload()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.unload();
   }

@@ -8,14 +8,19 @@ import type { Plugin } from './plugin';
 import { librariesOf } from './plugin-file';
 import { checkSettings, type PluginOptions } from './request';
 
+/** A file or folder that `scanPlugins()` could not load. */
 export interface ScanFailure {
-  /** The library, `.plugin` file or folder, as the scan came upon it. */
+  /** The path of the library, `.plugin` file or folder, as the scan found it. */
   readonly path: string;
+  /** The error that says why it could not be loaded. */
   readonly error: HostError;
 }
 
+/** What `scanPlugins()` found. */
 export interface ScanResult {
+  /** The plugins that loaded, in the order of the scan. */
   readonly plugins: Plugin[];
+  /** The files and folders that failed, each with its error. */
   readonly failures: ScanFailure[];
 }
 
@@ -37,8 +42,15 @@ function listFolder(folder: string): string[] | ScanFailure {
 const isLibrary = (path: string): boolean => path.endsWith('.so') && !isFolder(path);
 
 /**
- * Loads the `.so` and `.plugin` files of each folder, and the `.plugin` files one level down: folder
- * by folder, and in each by name. A file that fails never stops the scan.
+ * Loads the `.so` and `.plugin` files in each folder, and the `.plugin` files in its direct
+ * subfolders. The folders are scanned in the given order, and their files in the order of their
+ * names. A file that fails is listed in `failures` and does not stop the scan.
+ *
+ * @example
+ * ```js
+ * const { failures } = scanPlugins('./no-such-folder');
+ * console.log(failures[0].error.code); // Prints: ERR_PLUGIN_NOT_FOUND
+ * ```
  */
 export function scanPlugins(
   folders: LibraryPath | readonly LibraryPath[],

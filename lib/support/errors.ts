@@ -24,7 +24,7 @@ export type HostErrorCode =
  * try {
  *   loadPlugin('./libmissing.so');
  * } catch (error) {
- *   if (error instanceof HostError) console.log(error.code); // ERR_PLUGIN_NOT_FOUND
+ *   if (error instanceof HostError) console.log(error.code); // Prints: ERR_PLUGIN_NOT_FOUND
  * }
  * ```
  */

@@ -7,14 +7,18 @@ import { checkArray, checkOptions, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue } from '../support/messages';
 
+/** Options of `compilePlugin()`. */
 export interface CompileOptions {
-  /** The result is `lib<name>.so`. Default: the first source's name. */
+  /** The library is named `lib<name>.so`. The default is the name of the first source file. */
   readonly name?: string;
   /** Further arguments for the compiler and the linker. */
   readonly flags?: readonly string[];
-  /** pkg-config packages besides `gobject-2.0` and `gmodule-2.0`. */
+  /** The pkg-config packages to use in addition to `gobject-2.0` and `gmodule-2.0`. */
   readonly packages?: readonly string[];
-  /** Default: `node_modules/.cache/gobject-host` in the working directory. */
+  /**
+   * The folder that keeps the built libraries. The default is `node_modules/.cache/gobject-host` in
+   * the working directory.
+   */
   readonly cacheDirectory?: string;
 }
 
@@ -83,8 +87,14 @@ function place(file: string, write: (partial: string) => void): void {
 }
 
 /**
- * The path of a plugin built from C sources. It is built again only when a source, a header or an
- * option has changed, and then gets a new path.
+ * Compiles C source files into a plugin, and returns the path of the library. The library is built
+ * again only when a source file, a header or an option has changed, and it then gets a new path.
+ * The environment variable `CC` selects the compiler.
+ *
+ * @throws {HostError} `ERR_PLUGIN_NOT_FOUND` if a source file does not exist.
+ * @throws {HostError} `ERR_INVALID_STATE` if the compiler or pkg-config cannot be run.
+ * @throws {HostError} `ERR_INVALID_VALUE` if the build fails. The message includes the compiler's
+ *   output.
  */
 export function compilePlugin(
   source: string | URL | readonly (string | URL)[],

@@ -7,8 +7,9 @@ import { invalidValue } from '../support/messages';
 import { isObject, type GObject } from '../gobject/object/gobject';
 import { watchLife, type LifeStage } from './diagnostics';
 
-/** Follows an object to its end without keeping it alive. */
+/** Tells whether an object has been finalised, without keeping the object alive. */
 export class FinalizationWatch {
+  /** The name of the watched object's type. */
   readonly typeName: string;
   readonly #stage: () => LifeStage;
 
@@ -19,15 +20,29 @@ export class FinalizationWatch {
     this.#stage = watchLife(object, 'watchFinalization');
   }
 
+  /** How far the object's destruction has come: not begun, disposed, or finalised. */
   get stage(): LifeStage {
     return this.#stage();
   }
 
+  /** Whether GLib has finalised the object. */
   get isFinalized(): boolean {
     return this.stage === 'finalized';
   }
 }
 
+/**
+ * Starts to watch an object, so that a test can check later that it was finalised.
+ *
+ * @throws {HostError} `ERR_INVALID_STATE` if the object has been released.
+ * @example
+ * ```js
+ * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+ * const watch = watchFinalization(counter);
+ * counter.release();
+ * console.log(watch.isFinalized); // Prints: true
+ * ```
+ */
 export function watchFinalization(object: GObject): FinalizationWatch {
   return new FinalizationWatch(object);
 }
@@ -48,8 +63,17 @@ function collectGarbage(): void {
 }
 
 /**
- * Waits until an object has been finalised, and rejects if it is not. Given the object itself, it
- * releases that first. Meanwhile the main loop runs and unreachable wrappers are collected.
+ * Waits until an object has been finalised. During the wait, the main loop and the garbage
+ * collector run.
+ *
+ * @param target A watch, or an object. An object is released first.
+ * @param options `timeout` is the longest wait in milliseconds. The default is 2,000.
+ * @throws {AssertionError} (as a rejection) if the object is not finalised in time.
+ * @example
+ * ```js
+ * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+ * await assertFinalized(counter);
+ * ```
  */
 export async function assertFinalized(
   target: GObject | FinalizationWatch,

@@ -7,19 +7,28 @@ import { isObject } from '../gobject/object/gobject';
 import { FinalizationWatch, whyNotFinalized } from './finalization';
 import { LogCapture, SignalRecording } from './recorders';
 
+/** The log message that `toHaveLogged()` looks for. A field that you leave out matches anything. */
 export interface ExpectedLog {
+  /** The log domain. `null` matches a message that has no domain. */
   readonly domain?: string | null;
+  /** The exact level of the message. */
   readonly level?: LogLevel;
-  /** A part of the text, or a pattern. */
+  /** A part of the message's text, or a pattern that the text must match. */
   readonly message?: string | RegExp;
 }
 
-/** What `expect.extend(matchers)` adds. */
+/** The matchers that `expect.extend(matchers)` adds to Jest. */
 export interface GObjectMatchers<Result = void> {
-  /** Without an argument, any message will do. */
+  /**
+   * Checks that a `LogCapture` has a matching message. Without an argument, any message matches.
+   */
   toHaveLogged(expected?: ExpectedLog | string | RegExp): Result;
-  /** Without parameters, any emission of that signal will do. */
+  /**
+   * Checks that a `SignalRecording` has an emission of the signal with these parameters. Without
+   * parameters, any emission of the signal matches.
+   */
   toHaveEmitted(name: string, ...params: unknown[]): Result;
+  /** Checks that the object of a `FinalizationWatch` has been finalised. It does not wait. */
   toBeFinalized(): Result;
 }
 
@@ -67,8 +76,9 @@ function logTest(expected: unknown): (log: LogMessage) => boolean {
 // Wrappers have no fields of their own, so Jest would take any two of a class for equal.
 const sameObject: Tester = (a, b) => (isObject(a) && isObject(b) ? a === b : undefined);
 
-/** For Jest's `expect.extend`. */
+/** Matchers for Jest. Pass this object to `expect.extend()`. */
 export const matchers = {
+  /** Implements {@link GObjectMatchers.toHaveLogged}. */
   toHaveLogged(received: unknown, expected?: ExpectedLog | string | RegExp): MatcherResult {
     if (!(received instanceof LogCapture)) {
       throw invalidValue('toHaveLogged', 'the result of captureLogs', received);
@@ -78,6 +88,7 @@ export const matchers = {
     return verdict(messages.some(logTest(expected)), wanted, messages.map(picture));
   },
 
+  /** Implements {@link GObjectMatchers.toHaveEmitted}. */
   toHaveEmitted(
     this: MatcherContext,
     received: unknown,
@@ -98,6 +109,7 @@ export const matchers = {
     return verdict(pass, wanted, seen);
   },
 
+  /** Implements {@link GObjectMatchers.toBeFinalized}. */
   toBeFinalized(received: unknown): MatcherResult {
     if (!(received instanceof FinalizationWatch)) {
       throw invalidValue('toBeFinalized', 'the result of watchFinalization', received);

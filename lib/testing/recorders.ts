@@ -3,7 +3,7 @@ import { subscribe, type LogMessage, type LogOptions } from '../log/subscription
 import { invalidValue } from '../support/messages';
 import { isObject, type GObject } from '../gobject/object/gobject';
 
-/** GLib's messages since `captureLogs`. */
+/** Holds the messages that GLib has logged since `captureLogs()` was called. */
 export class LogCapture implements Disposable {
   #messages: LogMessage[] = [];
   readonly #subscription;
@@ -13,34 +13,49 @@ export class LogCapture implements Disposable {
     this.#subscription = subscribe((it) => this.#messages.push(it), options, 'captureLogs');
   }
 
-  /** All that has been logged up to this moment, on any thread. */
+  /** The messages that any thread has logged up to this moment, oldest first. */
   get messages(): LogMessage[] {
     this.#subscription.flush();
     return [...this.#messages];
   }
 
+  /** Forgets the messages so far. The capture continues. */
   clear(): void {
     this.#subscription.flush();
     this.#messages = [];
   }
 
+  /** Ends the capture. You can still read `messages`. */
   stop(): void {
     this.#subscription.close();
   }
 
+  /** Calls `stop()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.stop();
   }
 }
 
-/** Collects GLib's messages, which are not printed meanwhile. */
+/**
+ * Starts to collect GLib's log messages. GLib does not print them, unless you set `echo`.
+ *
+ * @example
+ * ```js
+ * const logs = captureLogs({ level: 'warning' });
+ * loadPlugin('./libcounter.so');
+ * logs.stop();
+ * console.log(logs.messages); // Prints: []
+ * ```
+ */
 export function captureLogs(options?: LogOptions): LogCapture {
   return new LogCapture(options);
 }
 
+/** One recorded emission of a signal. */
 export interface Emission {
-  /** As it was given to `recordSignals`. */
+  /** The signal's name, as it was given to `recordSignals()`. */
   readonly name: string;
+  /** The parameters of the emission, without the object that emitted it. */
   readonly params: unknown[];
 }
 
@@ -51,9 +66,9 @@ interface Emitter {
   off(name: string, handler: Handler): unknown;
 }
 
-/** An object's emissions since `recordSignals`. */
+/** Holds the signals that an object has emitted since `recordSignals()` was called. */
 export class SignalRecording implements Disposable {
-  /** The signals that are being recorded. */
+  /** The names of the signals that are recorded. */
   readonly names: readonly string[];
   readonly #disconnects: (() => void)[] = [];
   #emissions: Emission[] = [];
@@ -73,18 +88,22 @@ export class SignalRecording implements Disposable {
     }
   }
 
+  /** The emissions so far, oldest first. */
   get emissions(): Emission[] {
     return [...this.#emissions];
   }
 
+  /** Forgets the emissions so far. The recording continues. */
   clear(): void {
     this.#emissions = [];
   }
 
+  /** Ends the recording. You can still read `emissions`. */
   stop(): void {
     for (const disconnect of this.#disconnects.splice(0)) disconnect();
   }
 
+  /** Calls `stop()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.stop();
   }
@@ -95,7 +114,19 @@ interface RemoteEmitter extends Emitter {
   readonly signalNames: readonly string[];
 }
 
-/** Records the named signals, or all of the object's, in the order of their emission. */
+/**
+ * Starts to record an object's signals. Recording does not change a signal's result.
+ *
+ * @param names The signals to record. Without names, all signals of the object are recorded.
+ * @throws {HostError} `ERR_NO_SUCH_MEMBER` if the object has no such signal.
+ * @example
+ * ```js
+ * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
+ * const recording = recordSignals(counter, 'changed');
+ * counter.emit('bump');
+ * console.log(recording.emissions); // Prints: [ { name: 'changed', params: [ 1 ] } ]
+ * ```
+ */
 export function recordSignals(
   object: GObject | RemoteEmitter,
   ...names: string[]

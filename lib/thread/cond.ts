@@ -14,7 +14,7 @@ import {
   type WaitOptions,
 } from './wait';
 
-// A blocking call also throws if it has kept another thread from getting JavaScript's answer.
+// lock() can throw because another thread was kept waiting for JavaScript. Lock again even then.
 function relock(access: Access): void {
   try {
     access.lock(undefined);
@@ -25,17 +25,21 @@ function relock(access: Access): void {
 }
 
 /**
- * A condition variable. Every wait gives up the mutex and has it again when it ends, however it
- * ends. A waiter may wake for no reason, so wait in a loop that tests the condition.
+ * A condition variable. A wait unlocks the mutex, and locks it again before the wait ends, even if
+ * the wait fails. A waiter may wake without a signal, so wait in a loop that tests your condition.
  */
 export class GCond extends Primitive {
   readonly #share = shareOf(this, 'GCond');
 
-  /** The process's one condition variable of that name. */
+  /**
+   * Returns the condition variable with this name, which all threads share. The first call makes
+   * it.
+   */
   static named(name: string): GCond {
     return openNamed('GCond', name, () => new GCond());
   }
 
+  /** Makes a condition variable without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super(() => openAnonymous('GCond', none));
   }
@@ -50,13 +54,25 @@ export class GCond extends Primitive {
     native().wake(this.#share.live, true);
   }
 
-  /** Blocks until woken. */
+  /**
+   * Blocks this thread until it is woken by `signal()` or `broadcast()`.
+   *
+   * @param mutex A mutex that this thread holds.
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread does not hold the mutex, or nothing
+   *   could ever wake it.
+   */
   wait(mutex: GMutex, options?: BlockingWaitOptions): void {
     const timeout = checkBlockingOptions(options, this.#share.label);
     if (!this.timedWait(mutex, timeout)) throw timedOut(this.#share, 'a signal', timeout);
   }
 
-  /** Blocks until woken (true), or for `timeout` milliseconds (false). */
+  /**
+   * Blocks this thread until it is woken, or until `timeout` milliseconds have passed.
+   *
+   * @returns `true` if the thread was woken, and `false` if the time ran out.
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread does not hold the mutex.
+   */
   timedWait(mutex: GMutex, timeout: number): boolean {
     checkTimeout(timeout, `${this.#share.label}, timeout`);
     const access = this.#checkHeld(mutex);
@@ -70,7 +86,10 @@ export class GCond extends Primitive {
     }
   }
 
-  /** Resolves when woken. The options do not limit the wait to get the mutex back. */
+  /**
+   * Waits as `wait()` does, but without blocking, and rejects where `wait()` throws. The options
+   * limit the wait for a signal; they do not limit the wait to lock the mutex again.
+   */
   async waitAsync(mutex: GMutex, options?: WaitOptions): Promise<void> {
     const limits = checkWaitOptions(options, this.#share.label);
     const access = this.#checkHeld(mutex);

@@ -13,7 +13,7 @@ import {
   type WaitOptions,
 } from './wait';
 
-/** One way to hold a lock. */
+/** One way to hold a lock: exclusively, or shared with other readers. */
 export class Access {
   readonly #role: string;
 
@@ -127,122 +127,205 @@ export abstract class ExclusiveLock extends Primitive {
     return this.#access.depth > 0;
   }
 
-  /** Blocks until this thread has the lock. */
+  /**
+   * Blocks until this thread has the lock.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread already holds the lock and it is a
+   *   `GMutex`.
+   */
   lock(options?: BlockingWaitOptions): void {
     this.#access.lock(options);
   }
 
-  /** Resolves when this thread has the lock. If it rejects, the lock was not taken. */
+  /**
+   * Waits for the lock without blocking. If the promise rejects, the lock was not taken.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` (as a rejection) if `options.timeout` passes first.
+   */
   lockAsync(options?: WaitOptions): Promise<void> {
     return this.#access.lockAsync(options);
   }
 
+  /** Takes the lock if that needs no wait, and returns whether it did. */
   tryLock(): boolean {
     return this.#access.tryLock();
   }
 
+  /**
+   * Unlocks the lock. Call it once for each time that you locked, on the same thread.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread does not hold the lock.
+   */
   unlock(): void {
     this.#access.unlock();
   }
 
-  /** Blocks for the lock, and holds it until `fn` returns or throws, or its promise settles. */
+  /**
+   * Takes the lock as `lock()` does, calls `fn`, and returns its result. The lock is held until
+   * `fn` returns or throws. If `fn` returns a promise, the lock is held until the promise settles.
+   */
   withLock<T>(fn: () => T, options?: BlockingWaitOptions): T {
     return this.#access.withLock(fn, options);
   }
 
-  /** As `withLock`, but waits without blocking. The options limit only that wait. */
+  /**
+   * Does the same as `withLock()`, but waits for the lock without blocking. The options limit only
+   * that wait, and not the time that `fn` takes.
+   */
   withLockAsync<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     return this.#access.withLockAsync(fn, options);
   }
 }
 
-/** A lock that one thread holds at a time, once. */
+/**
+ * A lock that one thread holds at a time. The thread that holds it cannot take it again.
+ *
+ * @example
+ * ```js
+ * const mutex = GMutex.named('settings');
+ * console.log(mutex.withLock(() => mutex.isHeld)); // Prints: true
+ * ```
+ */
 export class GMutex extends ExclusiveLock {
-  /** The process's one mutex of that name. */
+  /** Returns the mutex with this name, which all threads share. The first call makes it. */
   static named(name: string): GMutex {
     return openNamed('GMutex', name, () => new GMutex());
   }
 
+  /** Makes a mutex without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super('GMutex', none);
   }
 }
 
-/** A lock that the thread which holds it may take again. */
+/** A recursive lock: the thread that holds it may take it again, and unlocks it as many times. */
 export class GRecMutex extends ExclusiveLock {
-  /** The process's one recursive mutex of that name. */
+  /**
+   * Returns the recursive mutex with this name, which all threads share. The first call makes it.
+   */
   static named(name: string): GRecMutex {
     return openNamed('GRecMutex', name, () => new GRecMutex());
   }
 
+  /** Makes a recursive mutex without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super('GRecMutex', none);
   }
 
-  /** How many unlocks this thread's JavaScript owes. */
+  /** How many times this thread's JavaScript has locked the mutex and not yet unlocked it. */
   get depth(): number {
     return native().holds(shareOf(this, 'GRecMutex').live, false);
   }
 }
 
-/** A lock for many readers or one writer. The methods are those of `GMutex`, once for each. */
+/**
+ * A lock that either many readers or one writer can hold.
+ *
+ * @example
+ * ```js
+ * const lock = GRWLock.named('cache');
+ * console.log(lock.withReaderLock(() => lock.writerTryLock())); // Prints: false
+ * ```
+ */
 export class GRWLock extends Primitive {
   readonly #reader = new Access(shareOf(this, 'GRWLock'), true);
   readonly #writer = new Access(shareOf(this, 'GRWLock'));
 
-  /** The process's one read-write lock of that name. */
+  /**
+   * Returns the read-write lock with this name, which all threads share. The first call makes it.
+   */
   static named(name: string): GRWLock {
     return openNamed('GRWLock', name, () => new GRWLock());
   }
 
+  /** Makes a read-write lock without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super(() => openAnonymous('GRWLock', none));
   }
 
+  /**
+   * Blocks until this thread holds the lock as a reader.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread holds the lock as the writer.
+   */
   readerLock(options?: BlockingWaitOptions): void {
     this.#reader.lock(options);
   }
 
+  /**
+   * Waits without blocking to hold the lock as a reader. On a rejection, the lock was not taken.
+   */
   readerLockAsync(options?: WaitOptions): Promise<void> {
     return this.#reader.lockAsync(options);
   }
 
+  /** Takes the lock as a reader if that needs no wait, and returns whether it did. */
   readerTryLock(): boolean {
     return this.#reader.tryLock();
   }
 
+  /**
+   * Gives up one hold of the lock as a reader.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread does not hold the lock as a reader.
+   */
   readerUnlock(): void {
     this.#reader.unlock();
   }
 
+  /**
+   * Takes the lock as `readerLock()` does, calls `fn`, and returns its result. The lock is held
+   * until `fn` returns or throws, or until the promise that it returns settles.
+   */
   withReaderLock<T>(fn: () => T, options?: BlockingWaitOptions): T {
     return this.#reader.withLock(fn, options);
   }
 
+  /** Does the same as `withReaderLock()`, but waits for the lock without blocking. */
   withReaderLockAsync<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     return this.#reader.withLockAsync(fn, options);
   }
 
+  /**
+   * Blocks until this thread holds the lock as the only writer.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread already holds the lock in either way.
+   */
   writerLock(options?: BlockingWaitOptions): void {
     this.#writer.lock(options);
   }
 
+  /** Waits without blocking to hold the lock as the writer. On a rejection, it was not taken. */
   writerLockAsync(options?: WaitOptions): Promise<void> {
     return this.#writer.lockAsync(options);
   }
 
+  /** Takes the lock as the writer if that needs no wait, and returns whether it did. */
   writerTryLock(): boolean {
     return this.#writer.tryLock();
   }
 
+  /**
+   * Gives up the lock as the writer.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if this thread does not hold the lock as the writer.
+   */
   writerUnlock(): void {
     this.#writer.unlock();
   }
 
+  /**
+   * Takes the lock as `writerLock()` does, calls `fn`, and returns its result. The lock is held
+   * until `fn` returns or throws, or until the promise that it returns settles.
+   */
   withWriterLock<T>(fn: () => T, options?: BlockingWaitOptions): T {
     return this.#writer.withLock(fn, options);
   }
 
+  /** Does the same as `withWriterLock()`, but waits for the lock without blocking. */
   withWriterLockAsync<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     return this.#writer.withLockAsync(fn, options);
   }

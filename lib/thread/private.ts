@@ -14,22 +14,29 @@ function namedCell(name: string): Cell {
   return cells.get(name)!;
 }
 
-/** A slot that has a value of its own in each thread. C sees a `Pointer`, and NULL for all else. */
+/**
+ * A variable that has a separate value in each thread. C code sees the value only if it is a
+ * `Pointer`; for any other value, C sees `NULL`.
+ */
 export class GPrivate<T = unknown> extends Primitive {
   readonly #share = shareOf(this, 'GPrivate');
   readonly #cell: Cell =
     this.#share.name === null ? { value: undefined, address: 0n } : namedCell(this.#share.name);
 
-  /** The process's one slot of that name. */
+  /** Returns the variable with this name, which all threads can use. The first call makes it. */
   static named<T = unknown>(name: string): GPrivate<T> {
     return openNamed('GPrivate', name, () => new GPrivate<T>());
   }
 
+  /** Makes a variable without a name, whose value is `undefined`. */
   constructor(...none: []) {
     super(() => openAnonymous('GPrivate', none));
   }
 
-  /** This thread's value: the very one that was set, or a `Pointer` if C has set one since. */
+  /**
+   * Returns this thread's value, which is not copied. If C code has set a value since the last
+   * `set()`, the result is a `Pointer`. It is `undefined` if there is no value.
+   */
   get(): T | undefined {
     const address = native().getPrivate(this.#share.live) ?? 0n;
     if (address !== this.#cell.address) {
@@ -39,6 +46,7 @@ export class GPrivate<T = unknown> extends Primitive {
     return this.#cell.value as T | undefined;
   }
 
+  /** Sets this thread's value. The values of other threads do not change. */
   set(value: T | undefined): void {
     const address = isPointer(value) ? value.address : 0n;
     native().setPrivate(this.#share.live, address);

@@ -12,40 +12,66 @@ import {
 } from './wait';
 import { invalidValue } from '../support/messages';
 
-/** A queue between threads. An item is a structured clone of a value, or a `Pointer` as it is. */
+/**
+ * A queue that passes items between threads. An item is copied as by `structuredClone()`, except
+ * that a `Pointer` keeps its address.
+ *
+ * @example
+ * ```js
+ * const jobs = GAsyncQueue.named('jobs');
+ * jobs.push({ id: 1 });
+ * console.log(await jobs.popAsync()); // Prints: { id: 1 }
+ * ```
+ */
 export class GAsyncQueue<T = unknown> extends Primitive {
   readonly #share = shareOf(this, 'GAsyncQueue');
 
-  /** The process's one queue of that name. */
+  /** Returns the queue with this name, which all threads share. The first call makes it. */
   static named<T = unknown>(name: string): GAsyncQueue<T> {
     return openNamed('GAsyncQueue', name, () => new GAsyncQueue<T>());
   }
 
+  /** Makes an empty queue without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super(() => openAnonymous('GAsyncQueue', none));
   }
 
-  /** The number of items. */
+  /** The number of items in the queue. */
   get length(): number {
     return native().queueLength(this.#share.live);
   }
 
+  /**
+   * Adds an item at the end of the queue.
+   *
+   * @throws {HostError} `ERR_INVALID_VALUE` if the item is `undefined` or cannot be cloned.
+   */
   push(item: T): void {
     this.#push(item, false);
   }
 
-  /** Makes `item` the next to be popped. */
+  /**
+   * Adds an item at the front of the queue, so that it is popped next.
+   *
+   * @throws {HostError} `ERR_INVALID_VALUE` if the item is `undefined` or cannot be cloned.
+   */
   pushFront(item: T): void {
     this.#push(item, true);
   }
 
-  /** The next item, or undefined if there is none. */
+  /** Removes and returns the first item. Returns `undefined` at once if the queue is empty. */
   tryPop(): T | undefined {
     const item = native().pop(this.#share.live, 0);
     return item === undefined ? undefined : (fromItem(item) as T);
   }
 
-  /** Blocks until there is an item. */
+  /**
+   * Removes and returns the first item. If the queue is empty, it blocks until an item arrives.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if the wait has no limit and nothing could ever push an
+   *   item.
+   */
   pop(options?: BlockingWaitOptions): T {
     const timeout = checkBlockingOptions(options, this.#share.label);
     if (this.#share.isThreadLocal && this.length === 0) {
@@ -56,7 +82,12 @@ export class GAsyncQueue<T = unknown> extends Primitive {
     return fromItem(item) as T;
   }
 
-  /** Resolves to the next item. If it rejects, no item was taken. */
+  /**
+   * Waits for an item without blocking, and removes it. If the promise rejects, no item was
+   * removed.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` (as a rejection) if `options.timeout` passes first.
+   */
   async popAsync(options?: WaitOptions): Promise<T> {
     const share = this.#share;
     const item = await waitAsync(share, checkWaitOptions(options, share.label), {

@@ -1,5 +1,5 @@
-// Waiting, blocking or by promise. A promise takes no thread: this thread tries again whenever the
-// primitive changes, so whatever a try gets is at once in the hands of its true owner.
+// Blocking waits and promise waits. A promise needs no extra thread: this thread tries again each
+// time that the primitive changes, so a lock or an item goes straight to the thread that wants it.
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { checkAbortSignal, checkOptions } from '../support/validate';
 import { HostError } from '../support/errors';
@@ -8,13 +8,18 @@ import { disposeResource } from '../native/addon';
 import type { Share } from './primitive';
 import { native, type Watch } from './section';
 
+/** Options of a wait that blocks the thread. */
 export interface BlockingWaitOptions {
-  /** Milliseconds after which the wait fails with `ERR_TIMEOUT`. The default is no limit. */
+  /**
+   * The number of milliseconds after which the wait fails with `ERR_TIMEOUT`. By default there is
+   * no limit.
+   */
   timeout?: number;
 }
 
+/** Options of a wait that returns a promise. */
 export interface WaitOptions extends BlockingWaitOptions {
-  /** Ends the wait, which then rejects with the signal's reason. */
+  /** Aborting this signal ends the wait. The promise then rejects with the abort reason. */
   signal?: AbortSignal;
 }
 
@@ -32,7 +37,10 @@ export function checkTimeout(value: unknown, subject: string): number {
   throw invalidValue(subject, `0 to ${MAX_TIMEOUT} milliseconds, or Infinity`, value);
 }
 
-/** The time limit of a blocking wait. It takes no signal, which nothing could abort meanwhile. */
+/**
+ * Returns the time limit. A blocking wait takes no `AbortSignal`, since no code could run to abort
+ * it.
+ */
 export function checkBlockingOptions(options: unknown, subject: string): number {
   if (options === undefined) return Infinity;
   const { timeout = Infinity } = checkOptions(options, subject, ['timeout']);
@@ -153,7 +161,7 @@ class Line {
   }
 }
 
-// One line a turn: its rejection may well free the others.
+// Only one line of waiters is rejected in each turn, because that may let the others continue.
 function failStuckLines(): void {
   if (lines.size > 0) setImmediate(() => [...lines.values()].at(-1)?.failIfStuck());
 }
@@ -177,7 +185,7 @@ export interface Wish<T> {
   readonly shared?: boolean;
   /** Goes on after the share is disposed of. The caller is inside `share.use()`. */
   readonly outlastsDisposal?: boolean;
-  /** Gives undefined, or takes what is waited for. */
+  /** Takes the lock, item or result if it is available. Otherwise it returns undefined. */
   attempt(): T | undefined;
   /** Called the moment that the wait fails, before any other JavaScript runs. */
   giveUp?(): void;

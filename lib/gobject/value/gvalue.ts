@@ -16,7 +16,7 @@ import { GVariant } from './variant';
  * @example
  * ```js
  * const size = new GValue('guint', 3); // A plain 3 would become a gint.
- * console.log(size.type.name); // guint
+ * console.log(size.type.name); // Prints: guint
  * ```
  */
 export class GValue {

@@ -1,10 +1,10 @@
-// The families of desktop applications and toolkits.
+// The conventions of desktop applications and toolkits.
 import { dirname } from 'node:path';
 import { HostError } from '../../support/errors';
 import { shortName, type Candidate, type Convention } from '../convention';
 import { hostFunction, withHostModule } from './host-library';
 
-/** A family whose entry points take any `GTypeModule`. Each is given with its shutdown hook. */
+/** A convention whose entry points take any `GTypeModule`. Each comes with its shutdown hook. */
 function plain(name: string, hooks: Record<string, string>): Convention {
   const entryPoints = Object.keys(hooks);
   return {
@@ -17,7 +17,7 @@ function plain(name: string, hooks: Record<string, string>): Convention {
   };
 }
 
-/** A family whose entry point needs a module of the host's own class. */
+/** A convention whose entry point needs a module of the host's own class. */
 function hosted(name: string, entry: string, start: Convention['detect']): Convention {
   return {
     name,

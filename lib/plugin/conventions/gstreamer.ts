@@ -28,7 +28,7 @@ function gst<const S extends Signature>(name: string, signature: S): NativeFunct
 
 const registry = (): GObject => gst('gst_registry_get', { returns: 'GObject' })();
 
-/** The plugin that GStreamer has loaded under this file's name, which is all that it goes by. */
+/** The loaded plugin that has this file's name. GStreamer tells plugins apart by that alone. */
 function loadedNamesake(path: string): GObject | undefined {
   const lookUp = gst('gst_registry_lookup', { params: ['GObject', 'gchararray'], returns: found });
   const isLoaded = gst('gst_plugin_is_loaded', { params: ['GObject'], returns: 'gboolean' });
@@ -51,7 +51,7 @@ function elementTypesOf(plugin: GObject): GType[] {
     returns: { type: 'GType', nullable: true },
   });
   const features = [];
-  // A GList is its data and then the next link.
+  // A GList holds the data pointer first, and then the pointer to the next link.
   for (let link = list as typeof list | null; link; link = readField(link, 8, 'gpointer')) {
     features.unshift(readField(link, 0, 'GObject')!);
   }

@@ -1,11 +1,11 @@
-// The library of a family's own host, which is opened only when a plugin of that family is.
+// A convention's host library, such as libpeas. It is opened only when a plugin needs it.
 import type { NativeFunction, Signature } from '../../call/function';
 import { GModule } from '../../module/gmodule';
 import type { Candidate, HostCall, Start } from '../convention';
 
 const functions = new Map<string, unknown>();
 
-/** Bound on first use, with the signature of that use, and kept with its library for good. */
+/** Binds a function on first use, with that use's signature. Its library is never closed. */
 export function hostFunction<const S extends Signature>(
   library: string | null,
   name: string,

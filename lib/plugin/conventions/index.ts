@@ -10,7 +10,22 @@ import { gstreamer } from './gstreamer';
 /** In the order of detection. Any plugin may have `g_module_check_init`, so that comes last. */
 export const conventions: Convention[] = [gio, gstreamer, gegl, ...desktop, generic, gmodule];
 
-/** Teaches this thread another family of plugins. The latest convention is asked first. */
+/**
+ * Adds a convention, so that `loadPlugin()` on this thread can start another kind of plugin. The
+ * convention that was registered last is tried first.
+ *
+ * @returns An object that removes the convention when you dispose of it.
+ * @throws {HostError} `ERR_INVALID_STATE` if a convention with that name exists.
+ * @example
+ * ```js
+ * registerConvention({
+ *   name: 'my-app',
+ *   entryPoints: ['my_app_register'],
+ *   detect: ({ functions }) =>
+ *     functions.has('my_app_register') ? { entry: 'my_app_register' } : undefined,
+ * });
+ * ```
+ */
 export function registerConvention(convention: Convention): Disposable {
   const subject = 'registerConvention';
   const given = checkRecord(convention, subject);
