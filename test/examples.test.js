@@ -28,8 +28,8 @@ test('the demo uses our plugin and one that we did not write', async () => {
 test("the server's workers share one plugin", async () => {
   const lines = await linesOf('server');
   const answers = lines.slice(0, 4).map((line) => JSON.parse(line.replace(/^200 /, '')));
-  expect(answers.map(({ sum, version, inits }) => [sum, version, inits])).toEqual(
-    [55, 5050, 500500, 50005000].map((sum) => [sum, 1, 1]),
+  expect(answers.map(({ sum, version, inits }) => ({ sum, version, inits }))).toEqual(
+    [55, 5050, 500500, 50005000].map((sum) => ({ sum, version: 1, inits: 1 })),
   );
   expect(new Set(answers.map(({ worker }) => worker)).size).toBe(4);
   expect(lines[4]).toMatch(/^400 .*expected an integer from 0/);

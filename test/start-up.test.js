@@ -31,9 +31,9 @@ test('a first use that overflows the stack does no lasting harm', async () => {
       }
     };
     host.GType.OBJECT.create();
-    return [descend(), failures.length > 1];
+    return { unpacked: descend(), hasOverflowed: failures.length > 1 };
   });
-  expect(result).toEqual([7, true]);
+  expect(result).toEqual({ unpacked: 7, hasOverflowed: true });
 });
 
 test('a late module that overflows the stack leaves one copy of each class', async () => {

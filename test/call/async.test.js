@@ -15,9 +15,9 @@ test('50 calls that block do not delay fs.readFile', async () => {
     const fs = require('node:fs');
     const { name } = JSON.parse(await fs.promises.readFile('package.json'));
     fs.writeSync(ends.readInt32LE(4), Buffer.alloc(50));
-    return [name, (await Promise.all(calls)).filter((size) => size === 1n).length];
+    return { name, finishedReads: (await Promise.all(calls)).filter((size) => size === 1n).length };
   });
-  expect(result).toEqual(['gobject-host', 50]);
+  expect(result).toEqual({ name: 'gobject-host', finishedReads: 50 });
 });
 
 test('arguments outlive release and collection until the call ends', async () => {
@@ -33,13 +33,13 @@ test('arguments outlive release and collection until the call ends', async () =>
     bag.release();
     via[Symbol.dispose]();
     await Promise.all([collect(), call]);
-    return [during, live()];
+    return { liveDuring: during, liveAfter: live() };
   }, path);
-  expect(result).toEqual([1, 0]);
+  expect(result).toEqual({ liveDuring: 1, liveAfter: 0 });
 });
 
 test('a call may outlive its worker', async () => {
-  const inits = await inChild(async ({ loadPlugin }, path, { startWorker, sleep }) => {
+  const inits = await inChild(async ({ loadPlugin }, path, { startWorker, sleep, until }) => {
     const worker = startWorker(({ loadPlugin }, path) => {
       loadPlugin(path)
         .module.func('rough_sleep', { params: ['guint'] })
@@ -48,7 +48,9 @@ test('a call may outlive its worker', async () => {
     const plugin = loadPlugin(path);
     await require('node:events').once(worker, 'message');
     await worker.terminate();
-    await sleep(400);
+    await until(plugin.module.func('rough_has_slept', { returns: 'gboolean' }));
+    // The call now ends with nobody to tell. Nothing may crash during this time.
+    await sleep(50);
     return plugin.module.func('rough_inits', { returns: 'gint' })();
   }, sample('rough'));
   expect(inits).toBe(1);
@@ -98,8 +100,16 @@ describe('a GIO-style function', () => {
       const early = await rejection(read(stream, 2, 0, { signal: AbortSignal.abort() }));
       // A stream refuses a second read while one is pending, so this shows that C was told.
       require('node:fs').writeSync(ends.readInt32LE(4), 'hi');
-      return [late.name, early.name, String(await read(stream, 2, 0))];
+      return {
+        abortedLate: late.name,
+        abortedEarly: early.name,
+        nextRead: String(await read(stream, 2, 0)),
+      };
     });
-    expect(result).toEqual(['TimeoutError', 'AbortError', 'hi']);
+    expect(result).toEqual({
+      abortedLate: 'TimeoutError',
+      abortedEarly: 'AbortError',
+      nextRead: 'hi',
+    });
   });
 });

@@ -224,13 +224,16 @@ describe('a callback', () => {
           await collect();
           const answer = callStored(4);
           await collect();
-          report[scope] = [answer, weak.deref() !== undefined];
+          report[scope] = { answer, isKept: weak.deref() !== undefined };
         }
         return report;
       },
       { path, callback },
     );
-    expect(result).toEqual({ forever: [8, true], async: [8, false] });
+    expect(result).toEqual({
+      forever: { answer: 8, isKept: true },
+      async: { answer: 8, isKept: false },
+    });
   });
 });
 

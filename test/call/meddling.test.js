@@ -26,9 +26,9 @@ describe('a buffer that C is using', () => {
       func('fill_after', ['buffer', 'gsize', { callback: {} }])(first, size, () => steal(first));
       const bag = Bag.create().on('said', () => steal(second));
       func('fill_after_saying', ['buffer', 'gsize', 'GObject'])(second, size, bag);
-      return [first.at(-1), second.at(-1)];
+      return { afterCallback: first.at(-1), afterHandler: second.at(-1) };
     });
-    expect(ends).toEqual([7, 7]);
+    expect(ends).toEqual({ afterCallback: 7, afterHandler: 7 });
   });
 
   test('is shared with a callback, is free again if none ran, and may not be resizable', async () => {
@@ -53,9 +53,9 @@ describe('a buffer that C is using', () => {
       const firstByte = func('first_byte_after', ['buffer', { callback: {} }], 'gint');
       const call = firstByte.async(bytes, () => {});
       bytes[0] = 2;
-      return [await call, bytes[0]];
+      return { seenByC: await call, seenByJs: bytes[0] };
     });
-    expect(bytes).toEqual([1, 2]);
+    expect(bytes).toEqual({ seenByC: 1, seenByJs: 2 });
   });
 });
 
@@ -83,9 +83,9 @@ test("a function's result survives the closing of its library during the call", 
     onUnload[Symbol.dispose]();
     const answer = func('say_and_answer', ['GObject'], 'gint');
     module.close();
-    return [answer(bag.on('said', answer[Symbol.dispose])), farewell];
+    return { answer: answer(bag.on('said', answer[Symbol.dispose])), farewell };
   });
-  expect(result).toEqual([42, 1]);
+  expect(result).toEqual({ answer: 42, farewell: 1 });
 });
 
 test('a notify handler that always sets its property is an error, not a hang', async () => {
@@ -97,9 +97,17 @@ test('a notify handler that always sets its property is an error, not a hang', a
       if (this.aInt > 10) this.aInt = 10;
     });
     for (let times = 0; times < 60_000; times++) careful.aInt = 20;
-    return [thrown(() => (careless.aInt = 20)).message, careless.aInt, careful.aInt];
+    return {
+      message: thrown(() => (careless.aInt = 20)).message,
+      careless: careless.aInt,
+      careful: careful.aInt,
+    };
   });
-  expect(result).toEqual([expect.stringMatching(/notify.*only when the value differs/), 10, 10]);
+  expect(result).toEqual({
+    message: expect.stringMatching(/notify.*only when the value differs/),
+    careless: 10,
+    careful: 10,
+  });
 });
 
 test('collecting a boxed value may attach a source, or wait for a thread that asks', async () => {
@@ -110,6 +118,7 @@ test('collecting a boxed value may attach a source, or wait for a thread that as
     const newFuse = func('fuse_new', [callback, 'gboolean'], { type, transfer: 'full' });
     await new Promise((resolve) => {
       newFuse(() => (resolve(), false), false);
+      // Nothing may happen during this time, so that the poll is asleep when the source comes.
       setTimeout(globalThis.gc, 100);
     });
     const stalled = new Promise((resolve) => process.once('uncaughtException', resolve));
@@ -150,6 +159,7 @@ test('a worker can be terminated in the middle of any call', async () => {
     for (let round = 0; round < 6; round++) {
       const worker = startWorker(churn, path);
       await require('node:events').once(worker, 'message');
+      // Not a wait for anything: it moves the moment of termination.
       await sleep(round);
       await worker.terminate();
     }
@@ -195,10 +205,10 @@ test('a result that comes along with an error is freed', async () => {
       returns,
       throws: true,
     });
-    return [
-      thrown(() => fail(Bag)).message,
-      values.module.func('values_live', { returns: 'gint' })(),
-    ];
+    return {
+      message: thrown(() => fail(Bag)).message,
+      live: values.module.func('values_live', { returns: 'gint' })(),
+    };
   });
-  expect(result).toEqual(['half done', 0]);
+  expect(result).toEqual({ message: 'half done', live: 0 });
 });

@@ -14,7 +14,10 @@ const top = folderWith({
 
 test('the command takes each once, through its .plugin file', async () => {
   const { plugins, failures } = await commandJson(['inspect', base, top, '--search-path', base]);
-  expect([plugins.map(({ name }) => name), failures]).toEqual([['base', 'top'], []]);
+  expect({ names: plugins.map(({ name }) => name), failures }).toEqual({
+    names: ['base', 'top'],
+    failures: [],
+  });
   const alone = await commandJson(['inspect', top]);
   expect(alone.failures).toMatchObject([{ path: `${top}/top.plugin` }]);
 });

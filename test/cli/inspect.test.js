@@ -90,11 +90,13 @@ test('Graphviz draws --dot, with every name as it is', async () => {
   const { objects, edges } = JSON.parse(execFileSync('dot', ['-Tjson'], { input: stdout }));
   const labels = objects.map((it) => it._ldraw_.find(({ op }) => op === 'T').text);
   expect(labels).toEqual(expect.arrayContaining([`${name} (generic)`, 'Rude-Thing+', 'graph']));
-  expect(edges.map(({ tail, head, style }) => [labels[tail], labels[head], style])).toEqual(
+  expect(
+    edges.map(({ tail, head, style }) => ({ from: labels[tail], to: labels[head], style })),
+  ).toEqual(
     expect.arrayContaining([
-      ['ValuesBag', 'ValuesPouch', undefined],
-      ['ValuesNamed', 'ValuesPouch', 'dashed'],
-      ['GObject', 'graph', undefined],
+      { from: 'ValuesBag', to: 'ValuesPouch', style: undefined },
+      { from: 'ValuesNamed', to: 'ValuesPouch', style: 'dashed' },
+      { from: 'GObject', to: 'graph', style: undefined },
     ]),
   );
 });

@@ -16,7 +16,11 @@ test.concurrent("glib-networking's modules pass", async () => {
   const folder = variable('giomoduledir', 'gio-2.0');
   for (const name of ['libgiognutls.so', 'libgiognomeproxy.so']) {
     const { errors, plugins } = await check(path.join(folder, name));
-    expect([errors, plugins[0].convention, plugins[0].checkedTypes.length]).toEqual([0, 'gio', 1]);
+    expect({
+      errors,
+      convention: plugins[0].convention,
+      checkedTypes: plugins[0].checkedTypes.length,
+    }).toEqual({ errors: 0, convention: 'gio', checkedTypes: 1 });
   }
 });
 

@@ -23,15 +23,15 @@ describe('properties', () => {
 
   test('have their defaults and descriptions', () => {
     const { watts, serialNumber, level, maker, mood, sides, next } = Lamp.create();
-    expect([watts, serialNumber, level, maker, mood, sides, next]).toEqual([
-      40,
-      7n,
-      2,
-      'Acme',
-      'calm',
-      ['right'],
-      null,
-    ]);
+    expect({ watts, serialNumber, level, maker, mood, sides, next }).toEqual({
+      watts: 40,
+      serialNumber: 7n,
+      level: 2,
+      maker: 'Acme',
+      mood: 'calm',
+      sides: ['right'],
+      next: null,
+    });
     expect(Lamp.parent).toBe(GType.OBJECT);
     expect(Lamp.properties.find(({ name }) => name === 'watts')).toMatchObject({
       minimum: 5,
@@ -49,7 +49,11 @@ describe('properties', () => {
     expect(thrown(() => (lamp.watts = 101)).code).toBe('ERR_INVALID_VALUE');
     expect(thrown(() => (lamp.maker = 'Other')).code).toBe('ERR_INVALID_STATE');
     expect(thrown(() => (lamp.serialNumber = 1)).code).toBe('ERR_INVALID_STATE');
-    expect([lamp.watts, lamp.maker, lamp.get('serial-number')]).toEqual([40, 'Acme', 9n]);
+    expect({
+      watts: lamp.watts,
+      maker: lamp.maker,
+      serialNumber: lamp.get('serial-number'),
+    }).toEqual({ watts: 40, maker: 'Acme', serialNumber: 9n });
   });
 
   test('notify at every set, or only of a change', () => {
@@ -83,14 +87,22 @@ describe('properties', () => {
     const holder = GType.registerStatic({ name: `Holds-${type}`, properties: { it: { type } } });
     const [first, second] = [holder.create(), holder.create()];
     first.it = value;
-    expect([first.it, String(first.it), second.it]).toEqual([value, String(value), initial]);
+    expect({ value: first.it, text: String(first.it), untouched: second.it }).toEqual({
+      value,
+      text: String(value),
+      untouched: initial,
+    });
   });
 
   test('C creates the type by name and shares its values', () => {
     const lamp = c.new_by_name('ClassesLamp');
     lamp.watts = 60;
     c.set_int(lamp, 'level', 9);
-    expect([lamp.gtype, c.get_int(lamp, 'watts'), lamp.level]).toEqual([Lamp, 60, 9]);
+    expect({ gtype: lamp.gtype, wattsInC: c.get_int(lamp, 'watts'), level: lamp.level }).toEqual({
+      gtype: Lamp,
+      wattsInC: 60,
+      level: 9,
+    });
   });
 
   test('C threads use them while JavaScript is blocked', async () => {
@@ -143,7 +155,10 @@ describe('properties', () => {
     expect(c.get_int(box, 'area')).toBe(9);
     expect(thrown(() => box.half).message).toMatch(/ClassesBox\.half.*integer.*1\.5/);
     await c.set_int.async(box, 'half', 2);
-    expect([box.side, await c.get_int.async(box, 'area')]).toEqual([4, 16]);
+    expect({ side: box.side, areaInC: await c.get_int.async(box, 'area') }).toEqual({
+      side: 4,
+      areaInC: 16,
+    });
     expect(thrown(() => (box.area = 1)).code).toBe('ERR_INVALID_STATE');
   });
 
@@ -153,8 +168,14 @@ describe('properties', () => {
       { name: 'CLASSES_MOOD_VERY_CROSS', nick: 'very-cross', value: -1 },
     ]);
     const lamp = Lamp.create({ mood: 'very-cross', sides: ['left', 'top'] });
-    expect([c.get_int(lamp, 'mood'), c.get_int(lamp, 'sides') >>> 0]).toEqual([-1, 2 ** 31 + 1]);
-    expect([Mood.isEnum, Sides.isFlags]).toEqual([true, true]);
+    expect({ mood: c.get_int(lamp, 'mood'), sides: c.get_int(lamp, 'sides') >>> 0 }).toEqual({
+      mood: -1,
+      sides: 2 ** 31 + 1,
+    });
+    expect({ isEnum: Mood.isEnum, isFlags: Sides.isFlags }).toEqual({
+      isEnum: true,
+      isFlags: true,
+    });
   });
 });
 
@@ -196,7 +217,10 @@ describe('signals', () => {
 
   test('the class handler gives the result, to C on any thread too', async () => {
     const bell = Bell.create({ step: 2 });
-    expect([bell.emit('add', 1), c.emit_int(bell, 'add', 2)]).toEqual([3, 4]);
+    expect({ fromJs: bell.emit('add', 1), fromC: c.emit_int(bell, 'add', 2) }).toEqual({
+      fromJs: 3,
+      fromC: 4,
+    });
     expect(await c.emit_int.async(bell, 'add', 3)).toBe(5);
     expect(bell.on('abstains', () => 8).emit('abstains')).toBe(8);
   });
@@ -213,7 +237,10 @@ describe('signals', () => {
       .on('asked', () => false)
       .on('asked', () => true)
       .on('asked', never);
-    expect([bell.emit('asked'), never.mock.calls]).toEqual([true, []]);
+    expect({ answer: bell.emit('asked'), laterCalls: never.mock.calls }).toEqual({
+      answer: true,
+      laterCalls: [],
+    });
     expect(bell.emit('named')).toBe('class');
     expect(bell.on('named', () => 'mine').emit('named')).toBe('mine');
   });
@@ -265,9 +292,9 @@ describe('init', () => {
       const holder = Stateful.create({ other: Stateful.create() });
       const loose = new WeakRef(Stateful.create());
       await collect();
-      return [holder.other.state, loose.deref() === undefined];
+      return { state: holder.other.state, isLooseCollected: loose.deref() === undefined };
     });
-    expect(kept).toEqual(['kept', true]);
+    expect(kept).toEqual({ state: 'kept', isLooseCollected: true });
   });
 });
 
@@ -312,7 +339,10 @@ describe('virtual functions', () => {
       parent: Disc,
       vfuncs: { area: (inherited) => inherited() - 1 },
     });
-    expect([c.call_area(Disc.create()), c.call_area(Ring.create())]).toEqual([3, 2]);
+    expect({ disc: c.call_area(Disc.create()), ring: c.call_area(Ring.create()) }).toEqual({
+      disc: 3,
+      ring: 2,
+    });
     expect(c.call_describe(Ring.create())).toBe('a shape, round');
     expect(Ring.vfunc('area')(Ring.create({ radius: 4 }))).toBe(5);
     expect(Ring.signals.map(({ name }) => name)).toContain('moved');
@@ -361,7 +391,10 @@ describe('virtual functions', () => {
       },
     });
     const derived = c.derive_in_c(Base, 'ClassesDerivedInC').create();
-    expect([Base.vfunc('area')(derived), c.call_area(derived)]).toEqual([42, 42]);
+    expect({ fromJs: Base.vfunc('area')(derived), fromC: c.call_area(derived) }).toEqual({
+      fromJs: 42,
+      fromC: 42,
+    });
     expect(Base.query()).toMatchObject({
       instanceSize: GType.OBJECT.query().instanceSize,
       classSize: GType.OBJECT.query().classSize + 8,
@@ -380,7 +413,11 @@ test("a subclass of a plugin's class has that class's properties and signals", (
     params: ['DemoCounter', 'gint'],
     returns: 'gint',
   });
-  expect([counter.emit('bump'), add(counter, 40), counter.owner]).toEqual([2, 42, 'me']);
+  expect({ bumped: counter.emit('bump'), added: add(counter, 40), owner: counter.owner }).toEqual({
+    bumped: 2,
+    added: 42,
+    owner: 'me',
+  });
 });
 
 test('class-private data is what C sees, and each subclass has a copy', () => {
@@ -388,7 +425,10 @@ test('class-private data is what C sees, and each subclass has a copy', () => {
   const Child = GType.registerStatic({ name: 'ClassesPrivateChild', parent: Base });
   Base.setClassPrivate(Buffer.of(5, 0, 0, 0));
   expect(c.increment_class_private(Child, Base)).toBe(6);
-  expect([Base.getClassPrivate()[0], Child.getClassPrivate(Base)[0]]).toEqual([5, 6]);
+  expect({ base: Base.getClassPrivate()[0], child: Child.getClassPrivate(Base)[0] }).toEqual({
+    base: 5,
+    child: 6,
+  });
   expect(thrown(() => Base.setClassPrivate(Buffer.alloc(5))).code).toBe('ERR_INVALID_VALUE');
   expect(thrown(() => Child.getClassPrivate()).code).toBe('ERR_INVALID_STATE');
 });
@@ -398,11 +438,22 @@ test('a fundamental type takes the next free id, and has children', () => {
   const definition = { name: 'ClassesRoot', classed: true, instantiatable: true, derivable: true };
   const Root = GType.registerFundamental(definition);
   const Next = GType.registerFundamental({ name: 'ClassesNext', id: id + 4n });
-  expect([Root.id, Next.id, GType.nextFundamentalId]).toEqual([id, id + 4n, id + 8n]);
-  expect([Root.isFundamental, Root.isInstantiatable, Next.isClassed]).toEqual([true, true, false]);
+  expect({ root: Root.id, next: Next.id, nextFree: GType.nextFundamentalId }).toEqual({
+    root: id,
+    next: id + 4n,
+    nextFree: id + 8n,
+  });
+  expect({
+    isRootFundamental: Root.isFundamental,
+    isRootInstantiatable: Root.isInstantiatable,
+    isNextClassed: Next.isClassed,
+  }).toEqual({ isRootFundamental: true, isRootInstantiatable: true, isNextClassed: false });
   expect(GType.registerFundamental(definition)).toBe(Root);
   const Leaf = GType.registerStatic({ name: 'ClassesLeaf', parent: Root, instanceSize: 32 });
-  expect([Leaf.fundamental, Leaf.query().instanceSize]).toEqual([Root, 32]);
+  expect({ fundamental: Leaf.fundamental, instanceSize: Leaf.query().instanceSize }).toEqual({
+    fundamental: Root,
+    instanceSize: 32,
+  });
 });
 
 test.each([

@@ -22,7 +22,10 @@ const Robot = GType.registerStatic({
 });
 
 test('an interface has its prerequisites', () => {
-  expect([Speaker.isInterface, Speaker.prerequisites]).toEqual([true, [GType.OBJECT]]);
+  expect({ isInterface: Speaker.isInterface, prerequisites: Speaker.prerequisites }).toEqual({
+    isInterface: true,
+    prerequisites: [GType.OBJECT],
+  });
   expect(new Set(Singer.prerequisites)).toEqual(new Set([Speaker, GType.OBJECT]));
   const Narrow = GType.registerInterface({
     name: 'IfaceNarrow',
@@ -36,7 +39,10 @@ test('a class gets its properties, signals and default functions', () => {
   expect(Robot.isA(Singer)).toBe(true);
   expect(c.call_greet(robot, Speaker)).toBe('beep C in de');
   expect(Speaker.vfunc('greet')(robot, 'JS')).toBe('beep JS in de');
-  expect([Speaker.vfunc('rest')(robot), c.emit_int(robot, 'spoke', 1)]).toEqual([8, 2]);
+  expect({ rest: Speaker.vfunc('rest')(robot), spoke: c.emit_int(robot, 'spoke', 1) }).toEqual({
+    rest: 8,
+    spoke: 2,
+  });
   expect(Robot.create().language).toBe('en');
 });
 
@@ -70,7 +76,10 @@ test("a fake implements a plugin's interface, and may chain up to its default", 
     /ambiguous. Write 'TestGreeter.greet' or 'IfaceSpeaker.greet'/,
   );
   const fake = GType.registerStatic(definition('TestGreeter.greet')).create();
-  expect([c.call_greet(fake, Greeter), c.get_int(fake, 'volume')]).toEqual(['C greets C!', 5]);
+  expect({ greeting: c.call_greet(fake, Greeter), volume: c.get_int(fake, 'volume') }).toEqual({
+    greeting: 'C greets C!',
+    volume: 5,
+  });
 });
 
 test('addInterface works until the class is first used', () => {
@@ -80,21 +89,22 @@ test('addInterface works until the class is first used', () => {
   add();
   const child = Child.create({ language: 'it' });
   add();
-  expect([c.call_greet(child, Speaker), child.language]).toEqual(['late C', 'it']);
+  expect({ greeting: c.call_greet(child, Speaker), language: child.language }).toEqual({
+    greeting: 'late C',
+    language: 'it',
+  });
   expect(Late.interfacePlugin(Speaker)).toBeNull();
   expect(thrown(() => Late.addInterface(Speaker)).code).toBe('ERR_TYPE_CONFLICT');
   expect(thrown(() => Late.addInterface(Singer)).message).toMatch(/already set up/);
 });
 
 test('an interface check hears of each vtable until it is removed', async () => {
-  const seen = await inChild(async ({ GType }, _, { sleep, inWorker }) => {
+  const seen = await inChild(async ({ GType }, _, { sleep, until, inWorker }) => {
     const seen = [];
     const Mark = GType.registerInterface({ name: 'Mark' });
     const use = (name) => GType.registerStatic({ name, interfaces: [Mark] }).create();
     const check = (type, iface) => seen.push(`${type.name}:${iface.name}`);
-    const until = async (count) => {
-      while (seen.length < count) await sleep(1);
-    };
+
     // Its check ends with it.
     await inWorker(({ GType }) => void GType.addInterfaceCheck(() => {}));
 
@@ -103,15 +113,16 @@ test('an interface check hears of each vtable until it is removed', async () => 
     await inWorker(
       ({ GType }) => void GType.registerStatic({ name: 'Afar', interfaces: ['Mark'] }).create(),
     );
-    await until(2);
+    await until(() => seen.length >= 2);
     GType.removeInterfaceCheck(check);
     use('Unheard');
     const handle = GType.addInterfaceCheck(check);
     use('Last');
-    await until(3);
+    await until(() => seen.length >= 3);
     handle[Symbol.dispose]();
     handle[Symbol.dispose]();
     use('UnheardToo');
+    // Nothing may be heard during this time.
     await sleep(20);
     return seen;
   });

@@ -62,16 +62,26 @@ describe('GTypeModule', () => {
         module[step]();
         counts.push(module.useCount);
       }
-      const facts = [module.name, module instanceof GTypePlugin, module.square.plugin === module];
-      return [counts, log, facts, thrown(() => module.unuse()), module.useCount];
+      const facts = {
+        name: module.name,
+        isTypePlugin: module instanceof GTypePlugin,
+        ownsSquare: module.square.plugin === module,
+      };
+      return {
+        counts,
+        log,
+        facts,
+        extraUnuse: thrown(() => module.unuse()),
+        finalCount: module.useCount,
+      };
     });
-    expect(result).toEqual([
-      [0, 1, 2, 1, 0],
-      ['load', 'unload'],
-      ['shapes', true, true],
-      error('ERR_INVALID_STATE', /no use/),
-      0,
-    ]);
+    expect(result).toEqual({
+      counts: [0, 1, 2, 1, 0],
+      log: ['load', 'unload'],
+      facts: { name: 'shapes', isTypePlugin: true, ownsSquare: true },
+      extraUnuse: error('ERR_INVALID_STATE', /no use/),
+      finalCount: 0,
+    });
   });
 
   test('registers the same types again, and loads when one is first needed', async () => {
@@ -99,31 +109,46 @@ describe('GTypeModule', () => {
       const Child = GType.fromName('Child');
       const child = Child.create();
       child.emit('cut', ['top']);
-      return [
-        loads.every((types) => types.every((type, index) => type === loads[0][index])),
-        [idle, module.useCount > 0, log],
-        [child.kind, c.call_greet(child, Greeter), Child.interfacePlugin(Greeter) === module],
-        module.completeTypeInfo(Child).instanceSize,
-      ];
+      return {
+        areTypesSame: loads.every((types) =>
+          types.every((type, index) => type === loads[0][index]),
+        ),
+        idleCount: idle,
+        isInUse: module.useCount > 0,
+        log,
+        kind: child.kind,
+        greeting: c.call_greet(child, Greeter),
+        ownsInterface: Child.interfacePlugin(Greeter) === module,
+        instanceSize: module.completeTypeInfo(Child).instanceSize,
+      };
     });
-    expect(result).toEqual([
-      true,
-      [0, true, ['load', 'unload', 'load', 'unload', 'load']],
-      ['round', 'hi C', true],
-      24,
-    ]);
+    expect(result).toEqual({
+      areTypesSame: true,
+      idleCount: 0,
+      isInUse: true,
+      log: ['load', 'unload', 'load', 'unload', 'load'],
+      kind: 'round',
+      greeting: 'hi C',
+      ownsInterface: true,
+      instanceSize: 24,
+    });
   });
 
   test.each(['new_by_name', 'new_in_joined_thread'])('C needs a type, in %s', async (name) => {
-    const result = await run(`async ({ module, log, c, sleep }) => {
+    const result = await run(`async ({ module, log, c, until }) => {
       module.use();
       module.unuse();
       const square = c.${name}('Square');
       const atOnce = log.length === 3;
-      while (log.length < 3) await sleep(1);
-      return [square.side, atOnce, log, module.useCount];
+      await until(() => log.length >= 3);
+      return { side: square.side, atOnce, log, useCount: module.useCount };
     }`);
-    expect(result).toEqual([0, name === 'new_by_name', ['load', 'unload', 'load'], 1]);
+    expect(result).toEqual({
+      side: 0,
+      atOnce: name === 'new_by_name',
+      log: ['load', 'unload', 'load'],
+      useCount: 1,
+    });
   });
 
   test('a load that fails throws, and a later one can succeed', async () => {
@@ -142,7 +167,11 @@ describe('GTypeModule', () => {
         () => module.registerType({ name: 'Square', parent: 'GInitiallyUnowned' }),
       ].map((failing) => {
         module.body = failing;
-        return [thrown(() => module.use()), thrown(() => module.square.create()), module.useCount];
+        return {
+          fromUse: thrown(() => module.use()),
+          fromCreate: thrown(() => module.square.create()),
+          useCount: module.useCount,
+        };
       });
       module.body = () => {
         throw boom;
@@ -155,21 +184,25 @@ describe('GTypeModule', () => {
       }
       module.body = body;
       const unloads = log.filter((entry) => entry === 'unload').length;
-      return [failures, hasCause, unloads, module.square.create({ side: 2 }).side];
+      return { failures, hasCause, unloads, side: module.square.create({ side: 2 }).side };
     });
-    const twice = (...expected) => [error(...expected), error(...expected), 0];
-    expect(result).toEqual([
-      [
+    const twice = (...expected) => ({
+      fromUse: error(...expected),
+      fromCreate: error(...expected),
+      useCount: 0,
+    });
+    expect(result).toEqual({
+      failures: [
         twice('ERR_PLUGIN_INIT', /'shapes' could not load: its load\(\) returned false/),
         twice('ERR_PLUGIN_INIT', /boom/),
         twice('ERR_INVALID_VALUE', /true or false, got Promise/),
         twice('ERR_PLUGIN_INIT', /left out the type 'Square'/),
         twice('ERR_TYPE_CONFLICT', /its parent is GObject/),
       ],
-      true,
-      3,
-      2,
-    ]);
+      hasCause: true,
+      unloads: 3,
+      side: 2,
+    });
   });
 
   test('an interface that a reload leaves out', async () => {
@@ -196,24 +229,33 @@ describe('GTypeModule', () => {
       module.use();
       module.unuse();
       module.body = ${body};
-      const failure = [thrown(() => c.new_by_name('Square')), module.useCount];
+      const failure = thrown(() => c.new_by_name('Square'));
+        const countAfterFailure = module.useCount;
       module.body = body;
       module.use();
-      return [...failure, module.useCount];
+      return { failure, countAfterFailure, countAfterUse: module.useCount };
     }`);
-      expect(result).toEqual([error(expect.any(String), words), 0, 2]);
+      expect(result).toEqual({
+        failure: error(expect.any(String), words),
+        countAfterFailure: 0,
+        countAfterUse: 2,
+      });
     },
   );
 
   test('C uses it, and registers types with it', async () => {
     const result = await run(({ module, log, c, GType }) => {
       module.body = () => c.register_with(module, 'FromC') !== null;
-      const used = [c.use_module(module), module.useCount];
+      const used = { succeeded: c.use_module(module), useCount: module.useCount };
       c.unuse_module(module);
       const made = GType.fromName('FromC').create().gtype.plugin === module;
-      return [used, made, log];
+      return { used, made, log };
     });
-    expect(result).toEqual([[true, 1], true, ['load', 'unload', 'load']]);
+    expect(result).toEqual({
+      used: { succeeded: true, useCount: 1 },
+      made: true,
+      log: ['load', 'unload', 'load'],
+    });
   });
 
   test("another module cannot take its type's name, and unload()'s error is unuse()'s", async () => {
@@ -222,21 +264,21 @@ describe('GTypeModule', () => {
       module.unload = () => {
         throw new RangeError('stuck');
       };
-      return [
-        thrown(() => new Shapes('other').use()).code,
-        thrown(() => module.unuse()).message,
-        module.useCount,
-        thrown(() => new Shapes(5)).code,
-        thrown(() => new GTypeModule('bare').use()).message,
-      ];
+      return {
+        otherModule: thrown(() => new Shapes('other').use()).code,
+        unuse: thrown(() => module.unuse()).message,
+        useCount: module.useCount,
+        badName: thrown(() => new Shapes(5)).code,
+        withoutLoad: thrown(() => new GTypeModule('bare').use()).message,
+      };
     });
-    expect(result).toEqual([
-      'ERR_TYPE_CONFLICT',
-      'stuck',
-      0,
-      'ERR_INVALID_VALUE',
-      expect.stringMatching(/load\(\)/),
-    ]);
+    expect(result).toEqual({
+      otherModule: 'ERR_TYPE_CONFLICT',
+      unuse: 'stuck',
+      useCount: 0,
+      badName: 'ERR_INVALID_VALUE',
+      withoutLoad: expect.stringMatching(/load\(\)/),
+    });
   });
 
   test('a type that is registered outside load() need not be registered again', async () => {
@@ -244,9 +286,9 @@ describe('GTypeModule', () => {
       const Extra = module.registerType({ name: 'Extra' });
       module.use();
       module.unuse();
-      return [Extra.create().gtype.name, log];
+      return { name: Extra.create().gtype.name, log };
     });
-    expect(result).toEqual(['Extra', ['load', 'unload', 'load']]);
+    expect(result).toEqual({ name: 'Extra', log: ['load', 'unload', 'load'] });
   });
 
   test('outlives its variable once it has a type', async () => {
@@ -271,15 +313,19 @@ describe('GTypeModule', () => {
         const { module, log } = eval(prelude)(host, path);
         module.use();
         module.unuse();
-        return [module.square.create().gtype.id, log, module.useCount];
+        return { id: module.square.create().gtype.id, log, useCount: module.useCount };
       }, input);
-      return [twin[0] === module.square.id, twin.slice(1), log];
+      return {
+        isSameType: twin.id === module.square.id,
+        twin: { log: twin.log, useCount: twin.useCount },
+        log,
+      };
     });
-    expect(result).toEqual([
-      true,
-      [['load', 'unload', 'load'], 1],
-      ['load', 'unload', 'load', 'unload'],
-    ]);
+    expect(result).toEqual({
+      isSameType: true,
+      twin: { log: ['load', 'unload', 'load'], useCount: 1 },
+      log: ['load', 'unload', 'load', 'unload'],
+    });
   });
 
   test('a worker that is ended during the load does not fail whoever needs the type', async () => {
@@ -312,9 +358,9 @@ describe('GTypeModule', () => {
         module.use();
       }, input);
       const Square = GType.fromName('Square');
-      return [Square.create({ side: 3 }).side, Square.plugin.name];
+      return { side: Square.create({ side: 3 }).side, pluginName: Square.plugin.name };
     });
-    expect(result).toEqual([3, 'shapes']);
+    expect(result).toEqual({ side: 3, pluginName: 'shapes' });
   });
 });
 
@@ -332,24 +378,24 @@ describe('GTypePlugin', () => {
       const lazy = ${create};
       Lazy.create();
       const isSource = Lazy.plugin === plugin && Lazy.interfacePlugin(Greeter) === plugin;
-      return [before, log, lazy.size, c.call_greet(lazy, Greeter), isSource];
+      return { before, log, size: lazy.size, greeting: c.call_greet(lazy, Greeter), isSource };
     }`);
-    expect(result).toEqual([
-      [],
-      ['use', 'type Lazy', 'use', 'Greeter of Lazy'],
-      3,
-      'hello C',
-      true,
-    ]);
+    expect(result).toEqual({
+      before: [],
+      log: ['use', 'type Lazy', 'use', 'Greeter of Lazy'],
+      size: 3,
+      greeting: 'hello C',
+      isSource: true,
+    });
   });
 
   test("GLib's g_type_plugin functions lead to it", async () => {
     const result = await run(({ GType, plugin, log, c }) => {
       plugin.info = () => ({ vfuncs: { one: {} } });
       const size = c.ask_plugin(GType.registerDynamic({ name: 'Lazy', plugin }));
-      return [size - GType.OBJECT.query().classSize, log];
+      return { addedClassSize: size - GType.OBJECT.query().classSize, log };
     });
-    expect(result).toEqual([8, ['use', 'type Lazy', 'unuse']]);
+    expect(result).toEqual({ addedClassSize: 8, log: ['use', 'type Lazy', 'unuse'] });
   });
 
   test('completes enums, interfaces, subclasses and a type with nothing', async () => {
@@ -366,12 +412,12 @@ describe('GTypePlugin', () => {
       register('Painted', 'Bare');
       const hue = c.new_by_name('Painted').hue;
       const interfaces = [register('Sized', 'GInterface')];
-      return [
+      return {
         hue,
-        GType.registerStatic({ name: 'Fixed', parent: 'Painted', interfaces }).create().size,
-      ];
+        size: GType.registerStatic({ name: 'Fixed', parent: 'Painted', interfaces }).create().size,
+      };
     });
-    expect(result).toEqual(['green', 6]);
+    expect(result).toEqual({ hue: 'green', size: 6 });
   });
 
   test('a failure throws and can be mended, unless C came first', async () => {
@@ -387,19 +433,25 @@ describe('GTypePlugin', () => {
       plugin.info = (type) => type.create();
       const fromC = thrown(() => c.new_by_name('Lost'));
       plugin.info = info;
-      return [failures, isBalanced, Lazy.create().size, fromC.message, thrown(() => Lost.create())];
+      return {
+        failures,
+        isBalanced,
+        size: Lazy.create().size,
+        fromC: fromC.message,
+        afterC: thrown(() => Lost.create()),
+      };
     });
-    expect(result).toEqual([
-      [
+    expect(result).toEqual({
+      failures: [
         error('ERR_INVALID_VALUE', /could not complete Lazy.*classSize/),
         error('ERR_INVALID_STATE', /while GLib is waiting/),
         error('ERR_INVALID_VALUE', /an object now/),
       ],
-      true,
-      3,
-      expect.stringMatching(/could not complete Lost/),
-      error('ERR_INVALID_STATE', /until the process restarts/),
-    ]);
+      isBalanced: true,
+      size: 3,
+      fromC: expect.stringMatching(/could not complete Lost/),
+      afterC: error('ERR_INVALID_STATE', /until the process restarts/),
+    });
   });
 
   test('a thread that cannot answer does not hang the one that holds the class lock', async () => {
@@ -411,7 +463,10 @@ describe('GTypePlugin', () => {
       },
       { prelude, path },
     );
-    expect([code, result]).toEqual([0, expect.stringMatching(/could not complete it/)]);
+    expect({ code, result }).toEqual({
+      code: 0,
+      result: expect.stringMatching(/could not complete it/),
+    });
     expect(stderr).toMatch(/did not answer/);
   });
 
@@ -422,9 +477,9 @@ describe('GTypePlugin', () => {
         host.GType.registerDynamic({ name: 'Lazy', plugin });
       }, input);
       const orphaned = thrown(() => GType.fromName('Lazy').create());
-      return [orphaned, GType.registerDynamic({ name: 'Lazy', plugin }).create().size];
+      return { orphaned, size: GType.registerDynamic({ name: 'Lazy', plugin }).create().size };
     });
-    expect(result).toEqual([error('ERR_INVALID_STATE', /has ended/), 3]);
+    expect(result).toEqual({ orphaned: error('ERR_INVALID_STATE', /has ended/), size: 3 });
   });
 
   test("a second thread's plugin gives that thread's functions", async () => {
@@ -435,9 +490,9 @@ describe('GTypePlugin', () => {
         plugin.info = () => ({ signals: { ask: { returns: 'gint', handler } } });
         return host.GType.registerDynamic({ name: 'Lazy', plugin }).create().emit('ask');
       };
-      return [await inWorker(use, input), await inWorker(use, input)];
+      return { firstWorker: await inWorker(use, input), secondWorker: await inWorker(use, input) };
     });
-    expect(result).toEqual([1, 2]);
+    expect(result).toEqual({ firstWorker: 1, secondWorker: 2 });
   });
 
   test('one that is written in C is a GTypePlugin too', async () => {
@@ -449,13 +504,17 @@ describe('GTypePlugin', () => {
       plugin.unuse();
       uses.push(c.c_plugin_uses());
       const { instanceSize } = plugin.completeTypeInfo(type);
-      const facts = [
-        type.plugin instanceof GTypePlugin,
-        type.create().gtype === type,
+      const facts = {
+        isTypePlugin: type.plugin instanceof GTypePlugin,
+        canCreate: type.create().gtype === type,
         instanceSize,
-      ];
-      return [uses, facts, thrown(() => plugin.unuse()).code];
+      };
+      return { uses, facts, extraUnuse: thrown(() => plugin.unuse()).code };
     });
-    expect(result).toEqual([[1, 0], [true, true, 40], 'ERR_INVALID_STATE']);
+    expect(result).toEqual({
+      uses: [1, 0],
+      facts: { isTypePlugin: true, canCreate: true, instanceSize: 40 },
+      extraUnuse: 'ERR_INVALID_STATE',
+    });
   });
 });

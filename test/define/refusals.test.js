@@ -239,19 +239,22 @@ describe.each([
   test('conflicts if the definition came first, which goes on working', async () => {
     const result = await inChild(({ GType, loadPlugin }, { file, type }, { thrown }) => {
       const Mine = GType.registerStatic({ name: type, properties: { mine: { type: 'gint' } } });
-      return [thrown(() => loadPlugin(file)), Mine.create({ mine: 2 }).mine];
+      return { error: thrown(() => loadPlugin(file)), mine: Mine.create({ mine: 2 }).mine };
     }, input());
-    expect(result).toMatchObject([{ code: CONFLICT, message: expect.stringContaining(type) }, 2]);
+    expect(result).toMatchObject({
+      error: { code: CONFLICT, message: expect.stringContaining(type) },
+      mine: 2,
+    });
   });
 });
 
 test('a type that is defined while a plugin is being opened is not taken for its own', async () => {
-  const result = await inChild(async ({ GType, loadPluginAsync }, file, { sleep }) => {
+  const result = await inChild(async ({ GType, loadPluginAsync }, file, { until }) => {
     const loading = loadPluginAsync(file);
-    while (GType.OBJECT.getQData('slow-opener') === null) await sleep(1);
+    await until(() => GType.OBJECT.getQData('slow-opener') !== null);
     GType.registerStatic({ name: 'MadeMeanwhile' });
     const plugin = await loading;
-    return [plugin.types.map(String), plugin.module.isResident];
+    return { types: plugin.types.map(String), isResident: plugin.module.isResident };
   }, fixture('slow-opener'));
-  expect(result).toEqual([[], false]);
+  expect(result).toEqual({ types: [], isResident: false });
 });

@@ -68,7 +68,11 @@ test("in Jest's module registries, the latest registration runs", () => {
   const first = register(1);
   expect(first.create().emit('ask')).toBe(1);
   const second = register(2);
-  expect([second.id, second === first, second.create().emit('ask')]).toEqual([first.id, false, 2]);
+  expect({
+    id: second.id,
+    isSameWrapper: second === first,
+    answer: second.create().emit('ask'),
+  }).toEqual({ id: first.id, isSameWrapper: false, answer: 2 });
 });
 
 test('workers that race get one type, and each runs its own functions', async () => {
@@ -83,13 +87,16 @@ test('workers that race get one type, and each runs its own functions', async ()
         const type = eval(defineIn)(host, path);
         const object = type.create();
         const own = require('node:worker_threads').threadId;
-        return [type.id, [object.madeBy, c.call_area(object)].every((id) => id === own)];
+        return {
+          id: type.id,
+          runsItsOwn: [object.madeBy, c.call_area(object)].every((id) => id === own),
+        };
       };
       return Promise.all([1, 2, 3, 4].map(() => inWorker(race, { ...input, gate })));
     },
     { defineIn, path },
   );
-  expect(results).toEqual(Array(4).fill([results[0][0], true]));
+  expect(results).toEqual(Array(4).fill({ id: results[0].id, runsItsOwn: true }));
 });
 
 test('other threads get the earliest that still runs, and then what is inherited', async () => {
@@ -108,7 +115,13 @@ test('other threads get the earliest that still runs, and then what is inherited
       const observe = async () => {
         const it = c.new_by_name('Shared');
         const viaPool = await c.call_area.async(it);
-        return [it.madeBy, it.runner, it.emit('ask', 0), viaPool, c.call_measure(it, 1)];
+        return {
+          madeBy: it.madeBy,
+          runner: it.runner,
+          answer: it.emit('ask', 0),
+          viaPool,
+          measure: c.call_measure(it, 1),
+        };
       };
       const workers = [await start(), await start()];
       const stages = [await observe()];
@@ -121,8 +134,20 @@ test('other threads get the earliest that still runs, and then what is inherited
     },
     { defineIn, path },
   );
-  const ranBy = (id) => [id, id, id, id, `${id}, neighbour 77`];
-  const byNobody = [-1, -2, 0, 1.5, expect.stringMatching(/JavaScript gave no answer/)];
+  const ranBy = (id) => ({
+    madeBy: id,
+    runner: id,
+    answer: id,
+    viaPool: id,
+    measure: `${id}, neighbour 77`,
+  });
+  const byNobody = {
+    madeBy: -1,
+    runner: -2,
+    answer: 0,
+    viaPool: 1.5,
+    measure: expect.stringMatching(/JavaScript gave no answer/),
+  };
   expect(stages).toEqual([ranBy(1), ranBy(2), byNobody, ranBy(0)]);
 });
 
@@ -168,13 +193,13 @@ test('a second copy of the package shares the type', async () => {
       const module = new Module('both');
       module.use();
       const types = [GType.registerStatic({ name: 'InBoth', signals }), module.type];
-      return types.map((type) => [type.id, type.create().emit('ask')]);
+      return types.map((type) => ({ id: type.id, answer: type.create().emit('ask') }));
     };
-    return [use(host, 1), use(require(copy), 2)];
+    return { first: use(host, 1), second: use(require(copy), 2) };
   }, copy);
   fs.rmSync(copy, { recursive: true });
-  expect(result[0].map(([, answer]) => answer)).toEqual([1, 1]);
-  expect(result[1]).toEqual(result[0].map(([id]) => [id, 2]));
+  expect(result.first.map(({ answer }) => answer)).toEqual([1, 1]);
+  expect(result.second).toEqual(result.first.map(({ id }) => ({ id, answer: 2 })));
 });
 
 describe("GLib's class lock", () => {
@@ -192,17 +217,20 @@ describe("GLib's class lock", () => {
   });
 
   test('its holder may need JavaScript, which may need the lock, and neither hangs', async () => {
-    const result = await inChild(async ({ GType }, path, { sleep, thrown }) => {
+    const result = await inChild(async ({ GType }, path, { until, thrown }) => {
       const { c } = require(path);
       const Other = GType.registerStatic({ name: 'Other' });
       GType.registerStatic({ name: 'Needed', init() {} });
       const holding = c.new_under_class_lock.async('Needed');
-      while (!c.holds_class_lock()) await sleep(1);
+      await until(c.holds_class_lock);
       c.go_on();
       const error = thrown(() => Other.create());
       await holding;
-      return [error, Other.create().gtype.name];
+      return { error, madeLater: Other.create().gtype.name };
     }, path);
-    expect(result).toMatchObject([{ message: expect.stringMatching(/Needed, init/) }, 'Other']);
+    expect(result).toMatchObject({
+      error: { message: expect.stringMatching(/Needed, init/) },
+      madeLater: 'Other',
+    });
   });
 });

@@ -24,7 +24,11 @@ test('a pipeline pauses, plays, finishes, stops and plays again, and its bus tel
         states: messages
           .filter(({ type, source }) => type === 'state-changed' && source === pipeline.object)
           .map(({ structure }) => structure.fields['new-state']),
-        level: [level.source.name, level.structure.name, level.structure.fields.peak],
+        level: {
+          source: level.source.name,
+          name: level.structure.name,
+          peak: level.structure.fields.peak,
+        },
         last: messages.at(-1).type,
       });
     }
@@ -34,7 +38,7 @@ test('a pipeline pauses, plays, finishes, stops and plays again, and its bus tel
   });
   const run = {
     states: ['ready', 'paused', 'playing'],
-    level: ['meter', 'level', [expect.closeTo(20 * Math.log10(0.8), 1)]],
+    level: { source: 'meter', name: 'level', peak: [expect.closeTo(20 * Math.log10(0.8), 1)] },
     last: 'eos',
   };
   expect(runs).toEqual([run, run]);
@@ -50,6 +54,7 @@ test('state changes never block the event loop', async () => {
       // Only this thread can end the element's wait.
       slow.delay = 2 ** 30;
       const done = pipeline[change]().then(() => order.push(change));
+      // The change must stay unfinished during this time.
       await sleep(50);
       order.push('timer');
       slow.delay = 0;
@@ -82,7 +87,8 @@ test('changes that are not awaited happen in order, and stop() ends every wait',
 test('errors are GErrors: of the parser, of a state change and of the stream', async () => {
   const errors = await withGst(async ({ parseLaunch }, folder, _, { GError }) => {
     const errors = [];
-    const note = (error) => errors.push([error instanceof GError, error.domain, error.code]);
+    const note = (error) =>
+      errors.push({ isGError: error instanceof GError, domain: error.domain, code: error.code });
     for (const text of ['fakesrc ! nosuchelement', 'fakesrc nosuchproperty=1', '']) {
       await (async () => parseLaunch(text))().catch(note);
     }
@@ -100,9 +106,9 @@ test('errors are GErrors: of the parser, of a state change and of the stream', a
     return errors;
   }, folder);
   expect(errors).toEqual([
-    ...[1, 2, 6].map((code) => [true, 'gst_parse_error', code]),
-    ...Array(2).fill([true, 'gst-resource-error-quark', 3]),
-    ...Array(3).fill([true, 'gst-core-error-quark', 1]),
+    ...[1, 2, 6].map((code) => ({ isGError: true, domain: 'gst_parse_error', code })),
+    ...Array(2).fill({ isGError: true, domain: 'gst-resource-error-quark', code: 3 }),
+    ...Array(3).fill({ isGError: true, domain: 'gst-core-error-quark', code: 1 }),
   ]);
 });
 
@@ -116,8 +122,9 @@ test('pad-added comes from a streaming thread, which waits while the handler lin
     );
     const pads = [];
     pipeline.element('decoder').on('pad-added', (pad) => {
+      // The streaming thread must not go on during this time.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
-      pads.push([pad.direction, pad.caps.structures[0].fields.rate]);
+      pads.push({ direction: pad.direction, rate: pad.caps.structures[0].fields.rate });
       link(pad, pipeline.element('out'));
     });
     const chunks = pipeline.readable('out').toArray();
@@ -126,7 +133,7 @@ test('pad-added comes from a streaming thread, which waits while the handler lin
     await pipeline.stop();
     return { pads, bytes: Buffer.concat(await chunks).toString('hex') };
   }, file);
-  expect(pads).toEqual([['src', 8000]]);
+  expect(pads).toEqual([{ direction: 'src', rate: 8000 }]);
   expect(bytes).toBe(launch(source).toString('hex'));
 });
 

@@ -59,15 +59,21 @@ test.each([
     pipeline.writable('in').end(Buffer.from([0, 0xff]));
     await pipeline.play();
     const [chunk] = await pipeline.readable('out').toArray();
-    return [before, plugin.name, plugin.types.map(String), [...chunk], plugin.unload().unloaded];
+    return {
+      before,
+      name: plugin.name,
+      types: plugin.types.map(String),
+      bytes: [...chunk],
+      unloaded: plugin.unload().unloaded,
+    };
   }, invertPlugin(flags));
-  expect(result).toEqual([
-    'no element "testinvert"',
-    'invert',
-    ['TestInvert'],
-    [0x0f, 0xf0],
-    false,
-  ]);
+  expect(result).toEqual({
+    before: 'no element "testinvert"',
+    name: 'invert',
+    types: ['TestInvert'],
+    bytes: [0x0f, 0xf0],
+    unloaded: false,
+  });
 });
 
 test('a plugin that GStreamer loaded first has its types too', async () => {

@@ -59,6 +59,7 @@ test('a slow reader holds the pipeline back, and memory stays flat', async () =>
     let read = 0;
     let before;
     for await (const frame of frames) {
+      // A slow reader: the pipeline must not run ahead during this time.
       await sleep(10);
       result.sizes.add(frame.length);
       result.lead = Math.max(result.lead, Number(meter.stats.fields['num-buffers']) - ++read);
@@ -107,6 +108,7 @@ test('an appsrc holds a fast writer back, and passes every byte on', async () =>
     const received = [];
     let lead = 0;
     for await (const chunk of output) {
+      // A slow reader: the writer must not run ahead during this time.
       await sleep(2);
       lead = Math.max(lead, written - received.push(chunk));
     }
@@ -125,9 +127,9 @@ test("a writer and its pipeline learn of each other's failures", async () => {
       const waits = [pipe(chunks, pipeline.writable('in')), pipeline.finished()].map(rejection);
       await pipeline.play();
       await then(pipeline);
-      const errors = await Promise.all(waits);
+      const [writer, finished] = await Promise.all(waits);
       await pipeline.stop();
-      return errors.map((error) => error?.message ?? null);
+      return { writer: writer?.message ?? null, pipeline: finished?.message ?? null };
     }
     function* endless() {
       for (;;) yield Buffer.alloc(50_000);
@@ -136,19 +138,28 @@ test("a writer and its pipeline learn of each other's failures", async () => {
       yield 'text';
       throw new Error('No more.');
     }
-    return [
-      await feed('identity error-after=3', endless),
-      await feed('identity eos-after=3', endless),
-      await feed('identity', endless, (pipeline) => pipeline.stop()),
-      await feed('identity', broken).catch(({ message }) => [message, message]),
-    ];
+    return {
+      elementFails: await feed('identity error-after=3', endless),
+      endsEarly: await feed('identity eos-after=3', endless),
+      stopped: await feed('identity', endless, (pipeline) => pipeline.stop()),
+      writerFails: await feed('identity', broken).catch(({ message }) => ({
+        writer: message,
+        pipeline: message,
+      })),
+    };
   });
-  expect(errors).toEqual([
-    Array(2).fill(expect.stringMatching(/Failed after iterations/)),
-    [expect.stringMatching(/'in' did not get all of its data/), null],
-    [expect.stringMatching(/the pipeline was stopped/), null],
-    ['No more.', 'No more.'],
-  ]);
+  expect(errors).toEqual({
+    elementFails: {
+      writer: expect.stringMatching(/Failed after iterations/),
+      pipeline: expect.stringMatching(/Failed after iterations/),
+    },
+    endsEarly: {
+      writer: expect.stringMatching(/'in' did not get all of its data/),
+      pipeline: null,
+    },
+    stopped: { writer: expect.stringMatching(/the pipeline was stopped/), pipeline: null },
+    writerFails: { writer: 'No more.', pipeline: 'No more.' },
+  });
 });
 
 test('stop() ends the streams of a live pipeline, with no error left unhandled', async () => {
@@ -162,9 +173,9 @@ test('stop() ends the streams of a live pipeline, with no error left unhandled',
     await pipeline.play();
     let count = 0;
     for await (const chunk of output) if (chunk.length > 0 && ++count === 2) await pipeline.stop();
-    return [input.destroyed, output.readableEnded];
+    return { isInputDestroyed: input.destroyed, hasOutputEnded: output.readableEnded };
   });
-  expect(result).toEqual([true, true]);
+  expect(result).toEqual({ isInputDestroyed: true, hasOutputEnded: true });
 });
 
 test('chunks are ordinary memory, as Electron demands', async () => {
@@ -179,9 +190,9 @@ test('chunks are ordinary memory, as Electron demands', async () => {
     const [chunk] = await pipeline.readable('out').toArray();
     // Node does not hand an external buffer over.
     const moved = structuredClone(chunk.buffer, { transfer: [chunk.buffer] });
-    return [chunk.length, moved.byteLength];
+    return { left: chunk.length, moved: moved.byteLength };
   });
-  expect(lengths).toEqual([0, 4096]);
+  expect(lengths).toEqual({ left: 0, moved: 4096 });
 });
 
 test('the example renders PNG files', () => {
@@ -190,7 +201,11 @@ test('the example renders PNG files', () => {
   const frames = files.map((file) => fs.readFileSync(file));
   expect(new Set(frames.map(digest)).size).toBe(8);
   for (const frame of frames) {
-    const header = [frame.toString('latin1', 1, 4), frame.readUInt32BE(16), frame.readUInt32BE(20)];
-    expect(header).toEqual(['PNG', 640, 360]);
+    const header = {
+      magic: frame.toString('latin1', 1, 4),
+      width: frame.readUInt32BE(16),
+      height: frame.readUInt32BE(20),
+    };
+    expect(header).toEqual({ magic: 'PNG', width: 640, height: 360 });
   }
 });

@@ -11,19 +11,19 @@ test('caps are structures whose fields have plain forms', () => {
     'rows=< < 1, 2 >, < 3, 4 > >, size=(gint64)[ 1, 5 ], flags=(flagset)1:3';
   const { caps } = makeElement('capsfilter', { caps: text });
   expect(caps).toBeInstanceOf(Caps);
-  expect(caps.structures.map(({ name, fields }) => [name, fields])).toEqual([
-    [
-      'video/x-raw',
-      {
+  expect(caps.structures.map(({ name, fields }) => ({ name, fields }))).toEqual([
+    {
+      name: 'video/x-raw',
+      fields: {
         format: ['RGB', 'I420'],
         width: { min: 2, max: 64, step: 2 },
         framerate: { min: new Fraction(1, 2), max: new Fraction(30) },
         'pixel-aspect-ratio': new Fraction(4, 3),
       },
-    ],
-    [
-      'audio/x-raw',
-      {
+    },
+    {
+      name: 'audio/x-raw',
+      fields: {
         'channel-mask': 3n,
         gain: { min: 0.5, max: 1.5 },
         rows: [
@@ -33,10 +33,12 @@ test('caps are structures whose fields have plain forms', () => {
         size: { min: 1n, max: 5n, step: 1n },
         flags: { flags: 1, mask: 3 },
       },
-    ],
+    },
   ]);
   expect(String(Caps.from(String(caps)))).toBe(String(caps));
-  expect([Caps.from('ANY').isAny, Caps.from([]).isAny, caps.isAny]).toEqual([true, false, false]);
+  expect({ any: Caps.from('ANY').isAny, empty: Caps.from([]).isAny, ordinary: caps.isAny }).toEqual(
+    { any: true, empty: false, ordinary: false },
+  );
 });
 
 test('a value that came from C goes back with its exact type', () => {

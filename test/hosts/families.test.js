@@ -76,9 +76,9 @@ test('no host library is linked to, or opened before it is needed', async () => 
     host.loadPlugin(file);
     const before = hosts();
     makeElement('fakesink');
-    return [before, hosts()];
+    return { before, after: hosts() };
   }, fixture('counter'));
-  expect(mapped).toEqual([[], ['libgstreamer-']]);
+  expect(mapped).toEqual({ before: [], after: ['libgstreamer-'] });
 });
 
 test("a GIO module's extension is registered at its extension point", async () => {
@@ -114,16 +114,16 @@ test('an extension of any family is created by its interface', async () => {
   const made = await inChild(
     (host, file) => {
       const plugin = host.loadPlugin(file);
-      return [
-        plugin.createExtension('ThunarxMenuProvider').gtype.name,
-        plugin.providesExtension('ThunarxMenuProvider'),
-        plugin.providesExtension('ThunarxRenamerProvider'),
-      ];
+      return {
+        created: plugin.createExtension('ThunarxMenuProvider').gtype.name,
+        providesMenu: plugin.providesExtension('ThunarxMenuProvider'),
+        providesRenamer: plugin.providesExtension('ThunarxRenamerProvider'),
+      };
     },
     `${unpacked}/thunarx-3/thunar-archive-plugin.so`,
     options(),
   );
-  expect(made).toEqual(['TapProvider', true, false]);
+  expect(made).toEqual({ created: 'TapProvider', providesMenu: true, providesRenamer: false });
 });
 
 test('a Vala module loads through the entry option, which the error without it points to', async () => {
@@ -192,7 +192,12 @@ test('users can register a convention, and take it away again', async () => {
       };
       const registration = host.registerConvention(acme);
       const plugin = host.loadPlugin(file);
-      const loaded = [plugin.convention, plugin.types.map(String), prepared, plugin.unload()];
+      const loaded = {
+        convention: plugin.convention,
+        types: plugin.types.map(String),
+        prepared,
+        unload: plugin.unload(),
+      };
       const errors = [
         () => host.registerConvention(acme),
         () => host.registerConvention({ name: 'x' }),
@@ -209,7 +214,12 @@ test('users can register a convention, and take it away again', async () => {
   );
   expect(run).toMatchObject({ code: 0, stderr: '', stdout: 'acme_stop\n' });
   expect(run.result).toEqual({
-    loaded: ['acme', ['Member0000'], [expect.stringMatching(/libfamily.so$/)], { unloaded: true }],
+    loaded: {
+      convention: 'acme',
+      types: ['Member0000'],
+      prepared: [expect.stringMatching(/libfamily.so$/)],
+      unload: { unloaded: true },
+    },
     messages: [
       /a convention 'acme' already/,
       /entryPoints: expected an array/,

@@ -9,10 +9,10 @@ const hash = glib.func('g_string_hash', { params: ['GString'], returns: 'guint' 
 
 test("readField reads a struct's fields, and refuses what is out of place", () => {
   const string = makeString('seven!!');
-  expect([readField(string, 0, 'gchararray'), readField(string, 8, 'gulong')]).toEqual([
-    'seven!!',
-    7n,
-  ]);
+  expect({
+    text: readField(string, 0, 'gchararray'),
+    length: readField(string, 8, 'gulong'),
+  }).toEqual({ text: 'seven!!', length: 7n });
   const object = GType.OBJECT.create();
   expect(readField(object, 0, 'gpointer').address).toBe(GType.OBJECT.peekClass().address);
 

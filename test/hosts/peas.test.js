@@ -81,13 +81,13 @@ test('an extension is created for an interface, with checked properties and its 
       const extension = plugin.createExtension('PeasActivatable', { object, maxLevel: 3 });
       const signature = { params: ['PeasPluginInfo'], returns: 'gchararray' };
       const name = plugin.module.func('peas_plugin_info_get_name', signature)(extension.pluginInfo);
-      return [
-        extension.gtype.name,
-        extension.object === object,
-        extension.maxLevel,
+      return {
+        type: extension.gtype.name,
+        hasObject: extension.object === object,
+        maxLevel: extension.maxLevel,
         name,
-        extension.dataDir,
-      ];
+        dataDir: extension.dataDir,
+      };
     });
     const errors = [
       ['PeasActivatable', { maxLevel: 10 }],
@@ -98,8 +98,20 @@ test('an extension is created for an interface, with checked properties and its 
     return { made, errors };
   }, folder);
   expect(made).toEqual([
-    ['Member0001', true, 3, 'Plain', `${folder}/plain/plain`],
-    ['Member0002', true, 3, 'Marked', `${folder}/marked/marked`],
+    {
+      type: 'Member0001',
+      hasObject: true,
+      maxLevel: 3,
+      name: 'Plain',
+      dataDir: `${folder}/plain/plain`,
+    },
+    {
+      type: 'Member0002',
+      hasObject: true,
+      maxLevel: 3,
+      name: 'Marked',
+      dataDir: `${folder}/marked/marked`,
+    },
   ]);
   expect(errors).toEqual([
     'ERR_INVALID_VALUE',

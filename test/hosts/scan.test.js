@@ -12,7 +12,7 @@ function scan(host, [folders, options]) {
   return {
     names: plugins.map(({ name }) => name),
     types: plugins.map(({ types }) => types.join()),
-    failures: failures.map(({ path, error }) => [path, error.code]),
+    failures: failures.map(({ path, error }) => ({ path, code: error.code })),
   };
 }
 
@@ -44,13 +44,13 @@ test('folders are scanned in order, other files passed over and each failure rep
   const { names, failures } = await inChild(scan, [[first, `${first}/missing`, second, first]]);
   expect(names).toEqual(['g', 'B', 'a', 'z', 'h', 'a']);
   expect(failures).toEqual([
-    [`${first}/f.plugin`, 'ERR_PLUGIN_FORMAT'],
-    [`${first}/libc.so`, 'ERR_PLUGIN_FORMAT'],
-    [`${first}/libd.so`, 'ERR_PLUGIN_INIT'],
-    [`${first}/libe.so`, 'ERR_PLUGIN_ENTRY'],
-    [`${first}/missing`, 'ERR_PLUGIN_NOT_FOUND'],
-    [`${second}/libdangling.so`, 'ERR_PLUGIN_NOT_FOUND'],
-    [`${second}/libtwin.so`, 'ERR_TYPE_CONFLICT'],
+    { path: `${first}/f.plugin`, code: 'ERR_PLUGIN_FORMAT' },
+    { path: `${first}/libc.so`, code: 'ERR_PLUGIN_FORMAT' },
+    { path: `${first}/libd.so`, code: 'ERR_PLUGIN_INIT' },
+    { path: `${first}/libe.so`, code: 'ERR_PLUGIN_ENTRY' },
+    { path: `${first}/missing`, code: 'ERR_PLUGIN_NOT_FOUND' },
+    { path: `${second}/libdangling.so`, code: 'ERR_PLUGIN_NOT_FOUND' },
+    { path: `${second}/libtwin.so`, code: 'ERR_TYPE_CONFLICT' },
   ]);
 });
 

@@ -2,7 +2,7 @@ const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
-const { setTimeout: sleep } = require('node:timers/promises');
+const { until } = require('../support/tools');
 const { spawnPlugin } = require('gobject-host');
 const { inChild } = require('../support/child');
 const { fixture, root, scratchFolder } = require('../support/fixtures');
@@ -33,10 +33,12 @@ function stateOf(pid) {
 
 /** An orphan stays a zombie where process 1 collects none, as in many containers. */
 async function expectEnd(pid, states = ['gone', 'Z']) {
-  for (let round = 0; round < 1000 && !states.includes(stateOf(pid)); round++) await sleep(20);
-  const state = stateOf(pid);
-  if (!states.includes(state)) process.kill(pid, 'SIGKILL');
-  expect(states).toContain(state);
+  try {
+    await until(() => states.includes(stateOf(pid)), { timeout: 20_000 });
+  } catch (error) {
+    process.kill(pid, 'SIGKILL');
+    throw error;
+  }
 }
 
 test.each([

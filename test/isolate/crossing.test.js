@@ -84,7 +84,10 @@ test('variants, types, GValues and megabytes cross', async () => {
   };
   const bag = await values.create('ValuesBag', given);
   expect((await bag.get('a-variant')).unpack()).toEqual({ x: [7n, 0.1, 5e-324] });
-  expect([await bag.get('a-type'), await bag.get('a-value')]).toEqual(['GObject', 3n]);
+  expect({ type: await bag.get('a-type'), value: await bag.get('a-value') }).toEqual({
+    type: 'GObject',
+    value: 3n,
+  });
   expect(big.equals(await bag.get('a-bytes'))).toBe(true);
   await bag.release();
 });
@@ -180,10 +183,10 @@ test("a handler's mistakes are uncaught in the parent, and the child lives", asy
         .emit('asked')
         .catch((error) => errors.push(error.message));
     }
-    return [errors, await thing.emit('version')];
+    return { errors, version: await thing.emit('version') };
   }, sample('rough'));
   const errors = ['JSON', 'C is waiting', 'expected an integer'].map(expect.stringContaining);
-  expect(result).toEqual([errors, 1]);
+  expect(result).toEqual({ errors, version: 1 });
 });
 
 test('an object that the parent has dropped is finalised, unless it has a handler', async () => {

@@ -77,9 +77,9 @@ test('without a subscriber, GLib has its own handler and prints', async () => {
     chatty.warn('during');
     second.close();
     chatty.warn('after');
-    return [before, during, chatty.hasStockHandler()];
+    return { stockBefore: before, stockDuring: during, stockAfter: chatty.hasStockHandler() };
   });
-  expect(result).toEqual([true, false, true]);
+  expect(result).toEqual({ stockBefore: true, stockDuring: false, stockAfter: true });
   expect(printed).toEqual(['GLib: before', 'GLib: after']);
 });
 
@@ -170,9 +170,9 @@ test("a listener's exception is uncaught, and costs no message", async () => {
     chatty.warn('b');
     const error = await new Promise((resolve) => process.once('uncaughtException', resolve));
     hold.release();
-    return [error.message, heard];
+    return { uncaught: error.message, heard };
   });
-  expect(result).toEqual(['listener', ['a', 'b']]);
+  expect(result).toEqual({ uncaught: 'listener', heard: ['a', 'b'] });
 });
 
 test('a worker and a second copy of the package subscribe beside the first', async () => {
@@ -200,11 +200,15 @@ test('a worker and a second copy of the package subscribe beside the first', asy
       chatty.warn('copy');
       subscriptions[1].close();
       chatty.warn('nobody');
-      return [inWorker, heard.sort(), chatty.hasStockHandler()];
+      return { inWorker, heard: heard.sort(), hasStockHandler: chatty.hasStockHandler() };
     },
     { copy },
   );
   fs.rmSync(copy, { recursive: true });
-  expect(result).toEqual(['all', ['0 all', '1 all', '1 copy'], true]);
+  expect(result).toEqual({
+    inWorker: 'all',
+    heard: ['0 all', '1 all', '1 copy'],
+    hasStockHandler: true,
+  });
   expect(printed).toEqual(['GLib: nobody']);
 });

@@ -23,7 +23,7 @@ const withSources = (script) => `(host, files, tools) => {
 }`;
 
 const everyKind = withSources(async ({ fired, after, sleep }) => {
-  // Each is attached while the poll is asleep with nothing to wait for.
+  // Nothing may happen during the sleeps, so that the poll is asleep when each source comes.
   const log = [];
   for (const source of [() => after(10), fired('when_idle'), fired('from_thread')]) {
     await sleep(20);
@@ -59,7 +59,7 @@ test('and under ESM, top-level await included', async () => {
 });
 
 test('the context passes to the main thread, and on when its driver ends', async () => {
-  const result = await inChild(async (host, _, { startWorker, sleep }) => {
+  const result = await inChild(async (host, _, { startWorker, until }) => {
     const { once } = require('node:events');
     const start = () =>
       startWorker(({ mainLoop }) => {
@@ -67,9 +67,7 @@ test('the context passes to the main thread, and on when its driver ends', async
         parentPort.on('message', () => parentPort.postMessage(mainLoop.isDriving));
       });
     const drives = async (worker) => (worker.postMessage(0), (await once(worker, 'message'))[0]);
-    const until = async (condition) => {
-      while (!(await condition())) await sleep(10);
-    };
+
     const workers = [];
     for (let i = 0; i < 2; i++) await once(workers[workers.push(start()) - 1], 'message');
     await until(() => drives(workers[0]));
@@ -79,34 +77,38 @@ test('the context passes to the main thread, and on when its driver ends', async
     await until(() => host.mainLoop.isDriving);
     const madeWay = await drives(workers[1]);
     await workers[1].terminate();
-    return [waited, madeWay];
+    return { secondDroveAtFirst: waited, secondDrivesAtLast: madeWay };
   });
-  expect(result).toEqual([false, false]);
+  expect(result).toEqual({ secondDroveAtFirst: false, secondDrivesAtLast: false });
 });
 
 test('an idle process sleeps', async () => {
-  const switches = await inChild(
+  const idle = await inChild(
     withSources(async ({ after, sleep }) => {
       await after(1);
+      // Nothing may happen during these two times. The first lets Node finish starting.
       await sleep(200);
       const before = process.resourceUsage().voluntaryContextSwitches;
       const { user, system } = process.cpuUsage();
       await sleep(1000);
       const used = process.cpuUsage({ user, system });
-      return [process.resourceUsage().voluntaryContextSwitches - before, used.user + used.system];
+      return {
+        switches: process.resourceUsage().voluntaryContextSwitches - before,
+        microseconds: used.user + used.system,
+      };
     }),
     files,
   );
-  expect(switches[0]).toBeLessThan(50);
-  expect(switches[1]).toBeLessThan(100_000);
+  expect(idle.switches).toBeLessThan(50);
+  expect(idle.microseconds).toBeLessThan(100_000);
 });
 
 test('a source that is always ready neither starves Node nor keeps it alive', async () => {
   const spins = await inChild(
-    withSources(async ({ module, sleep }) => {
+    withSources(async ({ module, until }) => {
       const count = module.func('sources_spins', { returns: 'gint' });
       module.func('sources_spin')();
-      await sleep(20);
+      await until(() => count() > 0);
       const before = count();
       for (let turn = 0; turn < 20; turn++) await new Promise(setImmediate);
       return count() - before;
@@ -166,26 +168,29 @@ test("an exception in a source's handler is an uncaught exception", async () => 
 
 test('we stand aside for another loop, and return when it stops', async () => {
   const result = await inChild(
-    withSources(async ({ host, files, after, sleep }) => {
+    withSources(async ({ host, files, after, until }) => {
       process.dlopen({ exports: {} }, files.foreign);
       const foreign = host.GModule.open(files.foreign);
       const isIterating = foreign.func('foreign_is_iterating', { returns: 'gboolean' });
-      do await sleep(20);
-      while (host.mainLoop.isDriving);
+
+      await until(() => !host.mainLoop.isDriving);
       // What follows the await is a microtask, so it has run before the other loop has moved on.
       await after(5);
       const aside = { inForeignLoop: isIterating(), isDriving: host.mainLoop.isDriving };
       foreign.func('foreign_stop')();
-      await sleep(1);
+      await until(() => !isIterating());
       await after(5);
-      return [aside, { inForeignLoop: isIterating(), isDriving: host.mainLoop.isDriving }];
+      return {
+        aside,
+        afterwards: { inForeignLoop: isIterating(), isDriving: host.mainLoop.isDriving },
+      };
     }),
     files,
   );
-  expect(result).toEqual([
-    { inForeignLoop: true, isDriving: false },
-    { inForeignLoop: false, isDriving: true },
-  ]);
+  expect(result).toEqual({
+    aside: { inForeignLoop: true, isDriving: false },
+    afterwards: { inForeignLoop: false, isDriving: true },
+  });
 });
 
 test('jest --detectOpenHandles finds none', async () => {

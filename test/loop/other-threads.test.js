@@ -59,7 +59,7 @@ test('arguments are copied, and notices arrive although the script has ended', a
 });
 
 test('a handler that is removed gets no queued notice', async () => {
-  const calls = await inChild(async ({ loadPlugin }, files, { sleep }) => {
+  const calls = await inChild(async ({ loadPlugin }, files, { sleep, until }) => {
     const plugin = loadPlugin(files.values);
     let calls = 0;
     const bag = plugin
@@ -67,6 +67,8 @@ test('a handler that is removed gets no queued notice', async () => {
       .create()
       .once('said', () => calls++);
     plugin.module.func('values_count_in_thread', { params: ['ValuesBag'] })(bag);
+    await until(() => calls > 0);
+    // No second call may come during this time.
     await sleep(50);
     return calls;
   }, files);
@@ -74,7 +76,7 @@ test('a handler that is removed gets no queued notice', async () => {
 });
 
 test('joining a thread that overfills the queue is no deadlock', async () => {
-  const count = await inChild(async ({ loadPlugin, GModule }, files, { sleep }) => {
+  const count = await inChild(async ({ loadPlugin, GModule }, files, { until }) => {
     const plugin = loadPlugin(files.counter);
     let count = 0;
     const counter = plugin
@@ -88,14 +90,14 @@ test('joining a thread that overfills the queue is no deadlock', async () => {
       20000,
     );
     while (counter.value < 20000) nap(1_000_000);
-    while (count < 20000) await sleep(10);
+    await until(() => count >= 20000);
     return count;
   }, files);
   expect(count).toBe(20000);
 });
 
 test('a question from a thread that JavaScript waits for gets its default, and .async the answer', async () => {
-  const result = await inChild(async ({ loadPlugin }, files, { thrown, sleep }) => {
+  const result = await inChild(async ({ loadPlugin }, files, { thrown, until }) => {
     const plugin = loadPlugin(files.rough);
     const log = [];
     const thing = plugin.type('RoughThing').create();
@@ -106,7 +108,7 @@ test('a question from a thread that JavaScript waits for gets its default, and .
       returns: 'gint',
     });
     const error = thrown(() => ask(thing));
-    await sleep(20);
+    await until(() => log.includes('told'));
     return { error, answer: await ask.async(thing), log };
   }, files);
   expect(result).toEqual({
@@ -122,6 +124,7 @@ test('a question from a thread that JavaScript waits for gets its default, and .
 test('a question waits for a slow handler and a busy thread', async () => {
   const answer = await inChild(({ loadPlugin }, files) => {
     const plugin = loadPlugin(files.rough);
+    // Longer than the time after which a deadlocked thread gives up.
     const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 700);
     const thing = plugin
       .type('RoughThing')
@@ -154,7 +157,7 @@ const floodAndAsk = ({ loadPlugin, GModule, mainLoop }, files) => {
 };
 
 test('worker.terminate() in a flood releases the emitters', async () => {
-  const script = `async ({ loadPlugin, GModule }, files, { startWorker, sleep }) => {
+  const script = `async ({ loadPlugin, GModule }, files, { startWorker, until }) => {
     const live = loadPlugin(files.counter).module.func('demo_counter_live', { returns: 'gint' });
     const stop = GModule.open(files.sources).func('sources_stop_asking');
     for (let round = 0; round < 3; round++) {
@@ -163,7 +166,7 @@ test('worker.terminate() in a flood releases the emitters', async () => {
       await worker.terminate();
       stop();
     }
-    while (live() > 0) await sleep(10);
+    await until(() => live() === 0);
     return 'all finalised';
   }`;
   expect(await inChild(script, files)).toBe('all finalised');

@@ -14,7 +14,10 @@ const withoutHooks = (...flags) =>
   });
 
 test('supported, suffix and buildPath agree with GLib', () => {
-  expect([GModule.supported, GModule.suffix]).toEqual([true, 'so']);
+  expect({ supported: GModule.supported, suffix: GModule.suffix }).toEqual({
+    supported: true,
+    suffix: 'so',
+  });
   const buildPath = GModule.self().func('g_module_build_path', {
     params: [{ type: 'gchararray', nullable: true }, 'gchararray'],
     returns: { type: 'gchararray', transfer: 'full' },
@@ -29,7 +32,7 @@ test('supported, suffix and buildPath agree with GLib', () => {
 test('the hooks run at the first open and the last close', async () => {
   const steps = await inChild(({ GModule }, file) => {
     const { isMapped } = require('./test/support/libraries');
-    const state = () => [process.env.HOOKS, isMapped(file)];
+    const state = () => ({ hooks: process.env.HOOKS, isMapped: isMapped(file) });
     const [first, second] = [GModule.open(file), GModule.open(file)];
     const steps = [state()];
     first.close();
@@ -41,20 +44,20 @@ test('the hooks run at the first open and the last close', async () => {
     return [...steps, state()];
   }, fixture('loader/hooks'));
   expect(steps).toEqual([
-    ['check', true],
-    ['check', true],
-    ['check unload', false],
-    ['check unload check', true],
+    { hooks: 'check', isMapped: true },
+    { hooks: 'check', isMapped: true },
+    { hooks: 'check unload', isMapped: false },
+    { hooks: 'check unload check', isMapped: true },
   ]);
 });
 
 test('symbols: functions, variables and those that are missing', () => {
   const module = GModule.open(withoutHooks());
-  expect([module.has('hooks_read'), module.has('hooks_variable'), module.has('note')]).toEqual([
-    true,
-    true,
-    false,
-  ]);
+  expect({
+    function: module.has('hooks_read'),
+    variable: module.has('hooks_variable'),
+    missing: module.has('note'),
+  }).toEqual({ function: true, variable: true, missing: false });
   const read = module.func('hooks_read', { params: ['gpointer'], returns: 'gint' });
   expect(read(module.symbol('hooks_variable'))).toBe(7);
   expect(thrown(() => module.symbol('hooks_raed'))).toMatchObject({
@@ -81,7 +84,7 @@ test('a closed module refuses, while its functions keep the library mapped', () 
   for (const use of ['has', 'symbol', 'func', 'makeResident']) {
     expect(thrown(() => module[use]('demo_counter_live')).code).toBe('ERR_INVALID_STATE');
   }
-  expect([live(), isMapped(counter)]).toEqual([0, true]);
+  expect({ live: live(), isMapped: isMapped(counter) }).toEqual({ live: 0, isMapped: true });
   live[Symbol.dispose]();
   expect(isMapped(counter)).toBe(false);
 });
@@ -92,7 +95,10 @@ test('a resident module stays mapped', () => {
   expect(module.isResident).toBe(false);
   module.makeResident();
   module.close();
-  expect([isMapped(counter), GModule.open(counter).isResident]).toEqual([true, true]);
+  expect({ isMapped: isMapped(counter), isResident: GModule.open(counter).isResident }).toEqual({
+    isMapped: true,
+    isResident: true,
+  });
 });
 
 test('self() has the program, GLib, and only the libraries that are global', async () => {
@@ -100,22 +106,36 @@ test('self() has the program, GLib, and only the libraries that are global', asy
     const { isMapped } = require('./test/support/libraries');
     const self = GModule.self();
     const local = GModule.open(file);
-    const seen = [self.has('demo_counter_live')];
+    const seen = { hasLocal: self.has('demo_counter_live') };
     const global = GModule.open(file, { global: true });
     const live = self.func('demo_counter_live', { returns: 'gint' });
     local.close();
     global.close();
-    seen.push(live(), isMapped(file));
+    Object.assign(seen, { live: live(), isMappedByFunction: isMapped(file) });
     live[Symbol.dispose]();
-    seen.push(isMapped(file), self.has('demo_counter_live'));
+    Object.assign(seen, {
+      isMappedAtLast: isMapped(file),
+      hasAtLast: self.has('demo_counter_live'),
+    });
     const pid = self.func('getpid', { returns: 'gint' })();
-    const facts = [self.name, self.isResident, self.has('g_free'), pid === process.pid];
+    const facts = {
+      name: self.name,
+      isResident: self.isResident,
+      hasGLib: self.has('g_free'),
+      isThisProcess: pid === process.pid,
+    };
     self.close();
     return { seen, facts };
   }, sample('counter'));
   expect(result).toEqual({
-    seen: [false, 0, true, false, false],
-    facts: ['main', true, true, true],
+    seen: {
+      hasLocal: false,
+      live: 0,
+      isMappedByFunction: true,
+      isMappedAtLast: false,
+      hasAtLast: false,
+    },
+    facts: { name: 'main', isResident: true, hasGLib: true, isThisProcess: true },
   });
 });
 
@@ -124,9 +144,9 @@ test('lazy puts off looking for functions, but only for callers that ask for it'
   const codes = await inChild(({ GModule, loadPlugin }, file, { thrown }) => {
     const before = thrown(() => GModule.open(file)).code;
     const opened = GModule.open(file, { lazy: true }).has('plugin_init');
-    return [before, opened, thrown(() => loadPlugin(file)).code];
+    return { eager: before, lazy: opened, asPlugin: thrown(() => loadPlugin(file)).code };
   }, file);
-  expect(codes).toEqual(['ERR_PLUGIN_SYMBOL', true, 'ERR_PLUGIN_SYMBOL']);
+  expect(codes).toEqual({ eager: 'ERR_PLUGIN_SYMBOL', lazy: true, asPlugin: 'ERR_PLUGIN_SYMBOL' });
 });
 
 describe('names', () => {
@@ -138,27 +158,27 @@ describe('names', () => {
 
   test('the prefix and the suffix may be left out', () => {
     const { folder, counter } = stage({ counter: sample('counter') });
-    expect([nameOf(`${folder}/libcounter`), nameOf(`${folder}/counter`)]).toEqual([
-      counter,
-      counter,
-    ]);
+    expect({
+      withoutSuffix: nameOf(`${folder}/libcounter`),
+      withoutEither: nameOf(`${folder}/counter`),
+    }).toEqual({ withoutSuffix: counter, withoutEither: counter });
   });
 
   test('a bare name is looked for in the working directory, then by the dynamic linker', async () => {
     const { folder, counter } = stage({ counter: sample('counter') });
     fs.writeFileSync(path.join(folder, 'libgio-2.0.so.0'), 'A soname is not looked for here.');
     const elsewhere = stage({ far: sample('counter'), cut: sample('truncated') }).folder;
-    const names = await inChild(
+    const { names, truncated, missing } = await inChild(
       ({ GModule }, folder, { thrown }) => {
         process.chdir(folder);
         const names = ['libcounter.so', 'far', 'libgio-2.0.so.0'].map(
           (it) => GModule.open(it).name,
         );
-        return [
-          ...names,
-          thrown(() => GModule.open('cut')).code,
-          thrown(() => GModule.open('nil')),
-        ];
+        return {
+          names,
+          truncated: thrown(() => GModule.open('cut')).code,
+          missing: thrown(() => GModule.open('nil')),
+        };
       },
       folder,
       {
@@ -167,14 +187,10 @@ describe('names', () => {
         },
       },
     );
-    expect(names.slice(0, 4)).toEqual([
-      counter,
-      'libfar.so',
-      'libgio-2.0.so.0',
-      'ERR_PLUGIN_FORMAT',
-    ]);
-    expect(names[4].code).toBe('ERR_PLUGIN_NOT_FOUND');
-    expect(names[4].message).toMatch(/nil\.so, .*nil\.la, .*libnil\.so in the system's folders/);
+    expect(names).toEqual([counter, 'libfar.so', 'libgio-2.0.so.0']);
+    expect(truncated).toBe('ERR_PLUGIN_FORMAT');
+    expect(missing.code).toBe('ERR_PLUGIN_NOT_FOUND');
+    expect(missing.message).toMatch(/nil\.so, .*nil\.la, .*libnil\.so in the system's folders/);
   });
 
   test('a libtool archive leads to its library, installed or not', () => {
@@ -188,7 +204,10 @@ describe('names', () => {
     fs.copyFileSync(counter, built);
 
     const installed = archive('a', `dlname='libcounter.so'\ninstalled=yes\nlibdir='${folder}'`);
-    expect([nameOf(installed), nameOf(`${installed}.la`)]).toEqual([counter, counter]);
+    expect({ withoutSuffix: nameOf(installed), withSuffix: nameOf(`${installed}.la`) }).toEqual({
+      withoutSuffix: counter,
+      withSuffix: counter,
+    });
     expect(nameOf(archive('b', `dlname='libbuilt.so'\ninstalled=no\nlibdir='/none'`))).toBe(built);
     expect(thrown(() => nameOf(archive('c', `dlname=''`))).code).toBe('ERR_PLUGIN_FORMAT');
     expect(thrown(() => nameOf(archive('d', `dlname='x.so'\nlibdir='/none'`)))).toMatchObject({

@@ -21,7 +21,7 @@ function run(script) {
 }
 
 test('1,000 objects whose handlers capture themselves are finalised by one collection', async () => {
-  const counts = await run(async ({ Bag, live, sleep }) => {
+  const counts = await run(async ({ Bag, live, until }) => {
     (() => {
       for (let i = 0; i < 1000; i++) {
         const bag = Bag.create();
@@ -30,14 +30,14 @@ test('1,000 objects whose handlers capture themselves are finalised by one colle
       }
     })();
     globalThis.gc();
-    await sleep(20);
+    await until(() => live() === 0, { timeout: 5000 });
     return live();
   });
   expect(counts).toBe(0);
 });
 
 test('an object that has emitted without pause goes like any other', async () => {
-  const result = await run(async ({ Bag, live, keep, func, refCount, collect, sleep }) => {
+  const result = await run(async ({ Bag, live, keep, func, refCount, collect, until }) => {
     let heard = 0;
     const busy = () => {
       const bag = Bag.create().on('said', () => bag && heard++);
@@ -47,7 +47,10 @@ test('an object that has emitted without pause goes like any other', async () =>
     busy().release();
     const afterRelease = live();
 
-    const references = await (async (bag) => (await sleep(20), refCount(bag)))(busy());
+    const references = await (async (bag) => (
+      await until(() => refCount(bag) === 1),
+      refCount(bag)
+    ))(busy());
     await collect();
     const afterDrop = live();
 
@@ -87,9 +90,14 @@ test('so does one without handlers, held by a function or a property', async () 
     holders[2].aValue = tagged(3);
     keep(tagged(4));
     await collect();
-    return [holders[0].aObject.tag, holders[1].aObject.tag, holders[2].aValue.tag, kept().tag];
+    return {
+      byConstruction: holders[0].aObject.tag,
+      byProperty: holders[1].aObject.tag,
+      byValue: holders[2].aValue.tag,
+      byFunction: kept().tag,
+    };
   });
-  expect(tags).toEqual([1, 2, 3, 4]);
+  expect(tags).toEqual({ byConstruction: 1, byProperty: 2, byValue: 3, byFunction: 4 });
 });
 
 test('a floating reference is sunk, and each transfer is honoured', async () => {
@@ -151,9 +159,9 @@ test('release inside a handler waits for the call that is using the object', asy
     const bag = Bag.create();
     bag.on('notify', () => (bag.release(), log.push(live()))).on('notify', () => log.push('late'));
     bag.aInt = 1;
-    return [...log, live()];
+    return { inHandlers: log, after: live() };
   });
-  expect(result).toEqual([1, 0]);
+  expect(result).toEqual({ inHandlers: [1], after: 0 });
 });
 
 test('a released object that C holds gets a new wrapper, without the old handlers', async () => {
@@ -177,9 +185,9 @@ test('a wrapper born between a collection and its finalizer survives it', async 
     await collect();
     const value = reborn.aInt;
     reborn.release();
-    return [value, live()];
+    return { value, live: live() };
   });
-  expect(result).toEqual([6, 0]);
+  expect(result).toEqual({ value: 6, live: 0 });
 });
 
 test('share and adopt move an object, and handlers in two threads do not leak it', async () => {
@@ -219,9 +227,9 @@ test("a worker's objects are finalised when it ends", async () => {
       );
       return plugin.module.func('values_live', { returns: 'gint' })();
     }, path);
-    return [during, live()];
+    return { during, after: live() };
   });
-  expect(result).toEqual([2, 0]);
+  expect(result).toEqual({ during: 2, after: 0 });
 });
 
 test.each([false, true])(

@@ -23,7 +23,10 @@ test('an accumulator counts a handler that gives nothing, but not an observer', 
   const observer = jest.fn(() => 'ignored');
   watched.on('ask', observer, { observe: true });
   handled.on('ask', () => {});
-  expect([watched.emit('ask', 6), handled.emit('ask', 8)]).toEqual([7, 0]);
+  expect({ watched: watched.emit('ask', 6), handled: handled.emit('ask', 8) }).toEqual({
+    watched: 7,
+    handled: 0,
+  });
   expect(observer.mock.calls).toEqual([[6]]);
   expect(observer.mock.contexts).toEqual([watched]);
 });

@@ -35,12 +35,12 @@ describe.each(kinds.filter(({ property }) => property))(
 
 test('accessors are camelCase, and get and set take either spelling', () => {
   const counter = Counter.create({ step: 2, 'grand-total': 5 });
-  expect([counter.step, counter.grandTotal, counter.label, counter.mode]).toEqual([
-    2,
-    5n,
-    'counter',
-    'up',
-  ]);
+  expect({
+    step: counter.step,
+    grandTotal: counter.grandTotal,
+    label: counter.label,
+    mode: counter.mode,
+  }).toEqual({ step: 2, grandTotal: 5n, label: 'counter', mode: 'up' });
   counter.grandTotal = 6n;
   expect(['grand-total', 'grand_total', 'grandTotal'].map((name) => counter.get(name))).toEqual([
     6n,
@@ -54,7 +54,7 @@ test('accessors are camelCase, and get and set take either spelling', () => {
 test('null clears a string or an object', () => {
   const bag = newBag({ aString: 'x', aObject: newBag() });
   bag.aString = bag.aObject = null;
-  expect([bag.aString, bag.aObject]).toEqual([null, null]);
+  expect({ aString: bag.aString, aObject: bag.aObject }).toEqual({ aString: null, aObject: null });
 });
 
 test('a property does not hide a member of the same name', () => {
@@ -70,7 +70,7 @@ test('the error gives the expected and the actual value', () => {
     'DemoCounter.step: expected an integer from 1 to 100, got 101.',
   );
   expect(() => (counter.mode = 'left')).toThrow(/'up', 'down'.*got 'left'/);
-  expect([counter.value, counter.step]).toEqual([0, 1]);
+  expect({ value: counter.value, step: counter.step }).toEqual({ value: 0, step: 1 });
 });
 
 test("the class's own validation refuses, even where GLib would clamp", () => {
@@ -83,7 +83,11 @@ test("the class's own validation refuses, even where GLib would clamp", () => {
   ]) {
     expect(() => bag.set(name, value)).toThrow(failure('ERR_INVALID_VALUE'));
   }
-  expect([bag.ratio, bag.letter, bag.aType]).toEqual([0.5, 97, GType.OBJECT]);
+  expect({ ratio: bag.ratio, letter: bag.letter, aType: bag.aType }).toEqual({
+    ratio: 0.5,
+    letter: 97,
+    aType: GType.OBJECT,
+  });
 });
 
 test('access follows the flags', () => {
@@ -97,7 +101,12 @@ test('access follows the flags', () => {
 
 test('an overridden property runs the override', () => {
   const pouch = plugin.type('ValuesPouch').create({ aInt: 8 });
-  expect([newBag().fixed, pouch.fixed, pouch.title, pouch.aInt]).toEqual([3, 42, 'pouch', 8]);
+  expect({
+    inParent: newBag().fixed,
+    overridden: pouch.fixed,
+    title: pouch.title,
+    aInt: pouch.aInt,
+  }).toEqual({ inParent: 3, overridden: 42, title: 'pouch', aInt: 8 });
 });
 
 test('setting notifies, unless the property notifies by itself', () => {

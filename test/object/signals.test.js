@@ -135,9 +135,9 @@ describe('an exception in a handler', () => {
     const result = await inChild(({ loadPlugin }, path, { thrown }) => {
       const counter = loadPlugin(path).type('DemoCounter').create();
       counter.on('changed', () => counter.emit('bump'));
-      return [thrown(() => counter.emit('bump')).name, counter.value > 10];
+      return { error: thrown(() => counter.emit('bump')).name, wentDeep: counter.value > 10 };
     }, sample('counter'));
-    expect(result).toEqual(['RangeError', true]);
+    expect(result).toEqual({ error: 'RangeError', wentDeep: true });
   });
 });
 

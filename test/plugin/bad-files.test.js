@@ -118,13 +118,17 @@ test('spaces, letters beyond ASCII, relative paths and file: URLs', async () => 
     const plugins = ['./libzähler 数.so', 'zähler 数', file, url, url.href].map((it) =>
       loadPlugin(it),
     );
-    const described = plugins.map((it) => [it.path, it.name]);
+    const described = plugins.map((it) => ({ path: it.path, name: it.name }));
     const type = plugins[0].type('DemoCounter');
     const isUnloaded = plugins.map((it) => it.unload().unloaded).at(-1);
     process.chdir('/');
-    return [described, isUnloaded, type.create().emit('bump')];
+    return { described, isUnloaded, bumped: type.create().emit('bump') };
   }, file);
-  expect(result).toEqual([Array(5).fill([file, 'zähler 数']), true, 1]);
+  expect(result).toEqual({
+    described: Array(5).fill({ path: file, name: 'zähler 数' }),
+    isUnloaded: true,
+    bumped: 1,
+  });
 });
 
 test('options that do not fit are refused before anything is loaded', async () => {
@@ -135,5 +139,5 @@ test('options that do not fit are refused before anything is loaded', async () =
     codes.push((await tools.rejection(loadPluginAsync(null))).code);
     return { codes, ran: process.env.HOOKS };
   }, fixture('loader/hooks'));
-  expect([codes, ran]).toEqual([Array(9).fill('ERR_INVALID_VALUE'), undefined]);
+  expect({ codes, ran }).toEqual({ codes: Array(9).fill('ERR_INVALID_VALUE'), ran: undefined });
 });

@@ -28,7 +28,10 @@ describe('a generic plugin', () => {
     expect(module).toBeInstanceOf(GTypeModule);
     expect(module).toBeInstanceOf(GTypePlugin);
     expect(module).toBe(plugin.type('DemoCounter').plugin);
-    expect([module.gtype.parent.name, module.name]).toEqual(['GTypeModule', plugin.path]);
+    expect({ parent: module.gtype.parent.name, name: module.name }).toEqual({
+      parent: 'GTypeModule',
+      name: plugin.path,
+    });
     const count = module.useCount;
     module.use();
     expect(module.useCount).toBe(count + 1);
@@ -54,19 +57,26 @@ describe("Debian's GIO module for GnuTLS", () => {
     if (isGioFirst) getDefault();
     const plugin = loadPlugin(file);
     const type = plugin.type('GTlsBackendGnutls');
-    return [
-      plugin.name,
-      plugin.convention,
-      type.create().gtype.isA('GTlsBackend'),
-      getDefault().gtype === type,
-      type.plugin === plugin.typeModule,
-      plugin.unload().unloaded,
-    ];
+    return {
+      name: plugin.name,
+      convention: plugin.convention,
+      isBackend: type.create().gtype.isA('GTlsBackend'),
+      isDefault: getDefault().gtype === type,
+      ownsType: type.plugin === plugin.typeModule,
+      unloaded: plugin.unload().unloaded,
+    };
   };
 
   test.each([false, true])('loads once, silently (GIO first: %s)', async (isGioFirst) => {
     const result = await inChild(scenario, { file: gnutlsModule(), isGioFirst });
-    expect(result).toEqual(['gnutls', 'gio', true, true, true, false]);
+    expect(result).toEqual({
+      name: 'gnutls',
+      convention: 'gio',
+      isBackend: true,
+      isDefault: true,
+      ownsType: true,
+      unloaded: false,
+    });
   });
 });
 
@@ -74,13 +84,16 @@ test('GIO is opened only for a plugin of its family', async () => {
   const mapped = await inChild(
     ({ loadPlugin }, { counter, hooks }) => {
       const { isMapped } = require('./test/support/libraries');
-      return [counter, hooks].map((file) => [loadPlugin(file).convention, isMapped('/libgio-2.0')]);
+      return [counter, hooks].map((file) => ({
+        convention: loadPlugin(file).convention,
+        isGioMapped: isMapped('/libgio-2.0'),
+      }));
     },
     { counter: sample('counter'), hooks: fixture('loader/hooks') },
   );
   expect(mapped).toEqual([
-    ['generic', false],
-    ['gio', true],
+    { convention: 'generic', isGioMapped: false },
+    { convention: 'gio', isGioMapped: true },
   ]);
 });
 
@@ -117,16 +130,19 @@ describe("a plugin that expects its application's symbols", () => {
         (preload) => thrown(() => loadPlugin(needy, { entry, preload })).code,
       );
       const plugin = loadPlugin(needy, { entry, preload: [app, 'libgio-2.0.so.0'] });
-      return [...codes, plugin.unload().unloaded, isMapped(app), process.env.HOOKS];
+      return {
+        codes,
+        unloaded: plugin.unload().unloaded,
+        isAppMapped: isMapped(app),
+        hooks: process.env.HOOKS,
+      };
     }, files());
-    expect(result).toEqual([
-      'ERR_PLUGIN_SYMBOL',
-      'ERR_PLUGIN_NOT_FOUND',
-      'ERR_PLUGIN_NOT_FOUND',
-      true,
-      false,
-      'check GObjectHostModule unload',
-    ]);
+    expect(result).toEqual({
+      codes: ['ERR_PLUGIN_SYMBOL', 'ERR_PLUGIN_NOT_FOUND', 'ERR_PLUGIN_NOT_FOUND'],
+      unloaded: true,
+      isAppMapped: false,
+      hooks: 'check GObjectHostModule unload',
+    });
   });
 
   test('finds them in a plugin that is global, and in no other', async () => {
@@ -145,11 +161,14 @@ describe("a plugin that expects its application's symbols", () => {
 test('a library with only g_module_check_init is a plugin', async () => {
   const file = fixture('loader/clash', { name: 'vips', flags: ['-Dplugin_init=unused'] });
   const result = await inChild(
-    ({ loadPlugin }, file) => [loadPlugin(file).convention, loadPlugin(file).types.map(String)],
+    ({ loadPlugin }, file) => ({
+      convention: loadPlugin(file).convention,
+      types: loadPlugin(file).types.map(String),
+    }),
     file,
     { env: { CLASH_KIND: 'class', CLASH_MOMENT: 'check-init' } },
   );
-  expect(result).toEqual(['gmodule', ['ClashThing']]);
+  expect(result).toEqual({ convention: 'gmodule', types: ['ClashThing'] });
 });
 
 describe('what a convention can ask for', () => {
@@ -172,23 +191,23 @@ describe('what a convention can ask for', () => {
         });
         const [plugin] = await Promise.all([loadPluginAsync(first), loadPluginAsync(first)]);
         require('node:fs').appendFileSync(first, 'rebuilt');
-        return [
-          plugin.typeModule.gtype.name,
-          plugin.type('PeasThing').create().gtype.name,
-          plugin.module.func('peas_inits', { returns: 'gint' })(),
-          thrown(() => loadPlugin(copy)).code,
-          thrown(() => plugin.reload()).code,
-        ];
+        return {
+          moduleType: plugin.typeModule.gtype.name,
+          created: plugin.type('PeasThing').create().gtype.name,
+          inits: plugin.module.func('peas_inits', { returns: 'gint' })(),
+          loadingCopy: thrown(() => loadPlugin(copy)).code,
+          reloading: thrown(() => plugin.reload()).code,
+        };
       },
       stage({ first: peas, copy: peas }),
     );
-    expect(result).toEqual([
-      'PeasObjectModule',
-      'PeasThing',
-      1,
-      'ERR_TYPE_CONFLICT',
-      'ERR_INVALID_STATE',
-    ]);
+    expect(result).toEqual({
+      moduleType: 'PeasObjectModule',
+      created: 'PeasThing',
+      inits: 1,
+      loadingCopy: 'ERR_TYPE_CONFLICT',
+      reloading: 'ERR_INVALID_STATE',
+    });
   });
 
   test("a host's loader, and an entry point, that can refuse", async () => {
@@ -208,11 +227,11 @@ describe('what a convention can ask for', () => {
       );
       return [...failures, require('./test/support/libraries').isMapped(file)];
     }, fixture('loader/hooks'));
-    expect([viaHost.code, viaEntry.code, isMapped]).toEqual([
-      'ERR_PLUGIN_INIT',
-      'ERR_PLUGIN_INIT',
-      false,
-    ]);
+    expect({ viaHost: viaHost.code, viaEntry: viaEntry.code, isMapped }).toEqual({
+      viaHost: 'ERR_PLUGIN_INIT',
+      viaEntry: 'ERR_PLUGIN_INIT',
+      isMapped: false,
+    });
     expect(viaHost.message).toMatch(/g_dir_open.*libhooks.so.*Not a directory/);
     expect(viaEntry.message).toMatch(/unwilling_entry\(\) returned FALSE/);
   });

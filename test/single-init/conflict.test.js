@@ -94,7 +94,7 @@ test('GModule.open is guarded too', async () => {
     { env: { CLASH_KIND: 'class', CLASH_MOMENT: 'check-init' } },
   );
   expectConflict(first, 'ClashThing', files.a, files.b);
-  expect([again, renamed]).toEqual([first, 'ClashThing+2']);
+  expect({ again, renamed }).toEqual({ again: first, renamed: 'ClashThing+2' });
 });
 
 test.each(['ab', 'ba'])(
@@ -152,16 +152,21 @@ test('a copied plugin is a clash, and a renamed one unloads and comes back', asy
     const counter = second.type('DemoCounter').create({ step: 3, mode: 'down' });
     return {
       error,
-      result: [
+      result: {
         unloaded,
-        second.types.map(String),
-        counter.emit('bump'),
-        first.create().emit('bump'),
-      ],
+        types: second.types.map(String),
+        renamedBump: counter.emit('bump'),
+        firstBump: first.create().emit('bump'),
+      },
     };
   }, files);
   expectConflict(error, 'DemoMode', files.a, files.b);
-  expect(result).toEqual([true, ['DemoMode+2', 'DemoCounter+2'], 3, 1]);
+  expect(result).toEqual({
+    unloaded: true,
+    types: ['DemoMode+2', 'DemoCounter+2'],
+    renamedBump: 3,
+    firstBump: 1,
+  });
 });
 
 test('of copies that load at the same time, exactly one gets the name', async () => {
@@ -183,11 +188,11 @@ test('a plugin that was refused loads once its file has been mended', async () =
       loadPlugin(a);
       const { code } = thrown(() => loadPlugin(b));
       require('./test/support/libraries').overwrite(b, rough);
-      return [code, ...loadPlugin(b).types.map(String)];
+      return { code, types: loadPlugin(b).types.map(String) };
     },
     stage({ ...twins(), rough: sample('rough') }),
   );
-  expect(types).toEqual(['ERR_TYPE_CONFLICT', 'RoughThing']);
+  expect(types).toEqual({ code: 'ERR_TYPE_CONFLICT', types: ['RoughThing'] });
 });
 
 test('the remedy global lets the second use the type of the first', async () => {
@@ -197,11 +202,11 @@ test('the remedy global lets the second use the type of the first', async () => 
       const make = loadPlugin(b).module.func('twin_make', {
         returns: { type: 'GObject', transfer: 'full' },
       });
-      return [make().gtype.name, loadPlugin(b).types.length];
+      return { made: make().gtype.name, typesOfSecond: loadPlugin(b).types.length };
     },
     copiesOf(fixture('twin')),
   );
-  expect(owners).toEqual(['TwinThing', 0]);
+  expect(owners).toEqual({ made: 'TwinThing', typesOfSecond: 0 });
 });
 
 test('no name that libgobject registers on first use is left for a plugin to take', async () => {
@@ -231,11 +236,15 @@ describe('dependencies', () => {
     const result = await inChild(
       ({ loadPlugin }, { a, b }) => {
         const [first, second] = [loadPlugin(a), loadPlugin(b)];
-        return [first.types, second.types, first.type('HelperBase') === second.type('HelperBase')];
+        return {
+          typesOfFirst: first.types,
+          typesOfSecond: second.types,
+          isShared: first.type('HelperBase') === second.type('HelperBase'),
+        };
       },
       stage({ a: sample('uses-helper'), b: sample('uses-helper'), helper: sample('helper') }),
     );
-    expect(result).toEqual([[], [], true]);
+    expect(result).toEqual({ typesOfFirst: [], typesOfSecond: [], isShared: true });
   });
 
   test('so is a dynamic type that such a library registers with the module of each', async () => {
@@ -248,11 +257,21 @@ describe('dependencies', () => {
           returns: { type: 'Shape', transfer: 'full' },
         })();
         const isShared = first.type('Shape') === second.type('Shape');
-        return [first.types.map(String), second.types, isShared, made.width];
+        return {
+          typesOfFirst: first.types.map(String),
+          typesOfSecond: second.types,
+          isShared,
+          width: made.width,
+        };
       },
       stage({ a: plugin, b: plugin, shape }),
     );
-    expect(result).toEqual([['Shape'], [], true, 1]);
+    expect(result).toEqual({
+      typesOfFirst: ['Shape'],
+      typesOfSecond: [],
+      isShared: true,
+      width: 1,
+    });
   });
 
   test('a clash between two dependencies names them, and can be renamed', async () => {

@@ -24,9 +24,12 @@ test('another spelling, a symlink and a hard link are the same plugin', async ()
   const result = await inChild(({ loadPlugin }, files) => {
     const plugins = files.map((file) => loadPlugin(file));
     const types = new Set(plugins.map((plugin) => plugin.type('RoughThing')));
-    return [types.size, plugins.at(-1).module.func('rough_inits', { returns: 'gint' })()];
+    return {
+      distinctTypes: types.size,
+      inits: plugins.at(-1).module.func('rough_inits', { returns: 'gint' })(),
+    };
   }, spellings());
-  expect(result).toEqual([1, 1]);
+  expect(result).toEqual({ distinctTypes: 1, inits: 1 });
 });
 
 test('8 racing workers run the entry point once, and each waits for it', async () => {
@@ -38,12 +41,12 @@ test('8 racing workers run the entry point once, and each waits for it', async (
       for (let count; (count = Atomics.load(arrived, 0)) < 8;) Atomics.wait(arrived, 0, count);
       const plugin = loadPlugin(file);
       const version = plugin.type('RoughThing').create().emit('version');
-      return [plugin.module.func('rough_inits', { returns: 'gint' })(), version];
+      return { inits: plugin.module.func('rough_inits', { returns: 'gint' })(), version };
     };
     const start = (_, index) => inWorker(race, { file: files[index % files.length], arrived });
     return Promise.all(Array.from({ length: 8 }, start));
   }, spellings());
-  expect(seen).toEqual(Array(8).fill([1, 1]));
+  expect(seen).toEqual(Array(8).fill({ inits: 1, version: 1 }));
 });
 
 test('100 workers in turn share it, while the main thread never loads the addon', async () => {
@@ -60,12 +63,15 @@ test('100 workers in turn share it, while the main thread never loads the addon'
       };
       const seen = new Set();
       for (let turn = 0; turn < 100; turn++) seen.add(await inWorker(load, files));
-      return [[...seen], Object.keys(require.cache).filter((file) => file.endsWith('.node'))];
+      return {
+        seen: [...seen],
+        addonsInMain: Object.keys(require.cache).filter((file) => file.endsWith('.node')),
+      };
     },
     { hooks: fixture('loader/hooks'), twin: sample('twin-a') },
     { timeout: 110_000 },
   );
-  expect(result).toEqual([['check load, TwinThing'], []]);
+  expect(result).toEqual({ seen: ['check load, TwinThing'], addonsInMain: [] });
 });
 
 test('Jest files with --runInBand, and jest.resetModules(), share it', async () => {
@@ -161,15 +167,16 @@ test.each([
       const loads = [1, 2, 3].map(() => loadPluginAsync(file).finally(() => settled++));
       await require('./test/support/libraries').waitForFile(`${process.env.GATE}.entered`);
       loads.push(loadPluginAsync(file).finally(() => settled++));
+      // No load may settle during this time.
       await sleep(50);
       const early = settled;
       require('node:fs').writeFileSync(process.env.GATE, '');
       const [{ module }] = await Promise.all(loads);
-      return [early, module.func('gated_inits', { returns: 'gint' })()];
+      return { settledEarly: early, inits: module.func('gated_inits', { returns: 'gint' })() };
     },
     ...gated(env),
   );
-  expect(result).toEqual([0, 1]);
+  expect(result).toEqual({ settledEarly: 0, inits: 1 });
 });
 
 test('a slow plugin holds up no other, and no C thread that wants its class', async () => {
@@ -183,12 +190,12 @@ test('a slow plugin holds up no other, and no C thread that wants its class', as
         .func('stranger_make', { params: ['gchararray'] })
         .async('GatedThing');
       require('node:fs').writeFileSync(process.env.GATE, '');
-      return [count, (await loading).types.map(String)];
+      return { count, types: (await loading).types.map(String) };
     },
     { plugin, counter: sample('counter'), stranger: fixture('loader/stranger') },
     options,
   );
-  expect(result).toEqual([1, ['GatedThing', 'GatedOther', 'GatedFace']]);
+  expect(result).toEqual({ count: 1, types: ['GatedThing', 'GatedOther', 'GatedFace'] });
 });
 
 test.each(['loadPlugin', 'loadPluginAsync'])(
@@ -204,17 +211,22 @@ test.each(['loadPlugin', 'loadPluginAsync'])(
         await require('./test/support/libraries').waitForFile(`${process.env.GATE}.entered`);
         const ended = worker.terminate();
         const loading = host.loadPluginAsync(file);
+        // Neither the worker nor the load may get past the gate during this time.
         await sleep(50);
         require('node:fs').writeFileSync(process.env.GATE, '');
         await ended;
         const plugin = await loading;
         const call = (name) => plugin.module.func(name, { returns: 'gint' })();
-        return [call('gated_inits'), call('gated_finished'), plugin.types.length];
+        return {
+          inits: call('gated_inits'),
+          finished: call('gated_finished'),
+          types: plugin.types.length,
+        };
       },
       { file, method },
       options,
     );
-    expect(result).toEqual([1, 1, 3]);
+    expect(result).toEqual({ inits: 1, finished: 1, types: 3 });
   },
 );
 
@@ -247,7 +259,7 @@ test('workers that load, query, call and unload at once leave nothing mapped', a
     };
     const sizes = await Promise.all([1, 2, 3, 4].map(() => inWorker(churn, file)));
     const { unloaded } = loadPlugin(file).unload();
-    return [sizes, unloaded, require('./test/support/libraries').isMapped(file)];
+    return { sizes, unloaded, isMapped: require('./test/support/libraries').isMapped(file) };
   }, sample('counter'));
-  expect(result).toEqual([[1, 1, 1, 1], true, false]);
+  expect(result).toEqual({ sizes: [1, 1, 1, 1], unloaded: true, isMapped: false });
 });

@@ -20,22 +20,30 @@ describe.each(['replace', 'overwrite'])('after a build that does %s the file', (
         require('./test/support/libraries')[method](plugin, versions[1]);
         const unasked = make(loadPlugin(plugin));
         const second = first.reload();
-        const objects = [old, unasked, make(first), make(second), make(loadPlugin(plugin))];
+        const objects = {
+          old,
+          unasked,
+          ofFirst: make(first),
+          ofSecond: make(second),
+          ofLoaded: make(loadPlugin(plugin)),
+        };
         const inits = (module) => module.func('rough_inits', { returns: 'gint' })();
         const address = (module) => module.symbol('rough_inits').address;
         return {
-          versions: objects.map((object) => object.emit('version')),
-          inits: [inits(first.module), inits(second.module)],
-          types: [first.types.map(String), second.types.map(String)],
+          versions: Object.fromEntries(
+            Object.entries(objects).map(([name, object]) => [name, object.emit('version')]),
+          ),
+          inits: { first: inits(first.module), second: inits(second.module) },
+          types: { first: first.types.map(String), second: second.types.map(String) },
           opensNewest: address(GModule.open(plugin)) === address(second.module),
         };
       },
       { ...rough(), method },
     );
     expect(result).toEqual({
-      versions: [1, 1, 1, 2, 2],
-      inits: [1, 1],
-      types: [['RoughThing'], ['RoughThing+2']],
+      versions: { old: 1, unasked: 1, ofFirst: 1, ofSecond: 2, ofLoaded: 2 },
+      inits: { first: 1, second: 1 },
+      types: { first: ['RoughThing'], second: ['RoughThing+2'] },
       opensNewest: true,
     });
   });
@@ -56,19 +64,22 @@ describe.each(['replace', 'overwrite'])('after a build that does %s the file', (
         const outcomes = parts.map((bytes) => {
           fs.writeFileSync(`${folder}/part`, bytes);
           write(plugin, `${folder}/part`);
-          return [
-            thrown(() => running.reload()).code,
-            version(running),
-            version(loadPlugin(plugin)),
-          ];
+          return {
+            code: thrown(() => running.reload()).code,
+            running: version(running),
+            loaded: version(loadPlugin(plugin)),
+          };
         });
         write(plugin, versions[1]);
-        return [outcomes, version(running.reload())];
+        return { outcomes, mended: version(running.reload()) };
       },
       { ...rough(), unusable: sample('unresolved'), method },
     );
     const codes = [...Array(7).fill('ERR_PLUGIN_FORMAT'), 'ERR_PLUGIN_SYMBOL'];
-    expect(result).toEqual([codes.map((code) => [code, 1, 1]), 2]);
+    expect(result).toEqual({
+      outcomes: codes.map((code) => ({ code, running: 1, loaded: 1 })),
+      mended: 2,
+    });
   });
 });
 
@@ -84,9 +95,15 @@ test('a symbolic link that now points at another file gives that version', async
     fs.rmSync(link);
     fs.symlinkSync(`${plugin}.2`, link);
     const second = first.reload();
-    return [before, ...[first, second, loadPlugin(link)].map(version), second.path.slice(-5)];
+    return {
+      before,
+      first: version(first),
+      second: version(second),
+      loaded: version(loadPlugin(link)),
+      suffix: second.path.slice(-5),
+    };
   }, rough());
-  expect(result).toEqual([1, 1, 2, 2, '.so.2']);
+  expect(result).toEqual({ before: 1, first: 1, second: 2, loaded: 2, suffix: '.so.2' });
 });
 
 test('a symbolic link may lead to an unchanged copy in between', async () => {
@@ -119,11 +136,25 @@ test.each([false, true])('struct sizes and properties may change (global: %s)', 
       })();
       const size = second.module.func('shape_size', { params: ['Shape'], returns: 'gint' });
       const growth = made.gtype.query().instanceSize - old.gtype.query().instanceSize;
-      return [old.width, old.area, made.width, made.area, size(made), growth];
+      return {
+        oldWidth: old.width,
+        oldArea: old.area,
+        newWidth: made.width,
+        newArea: made.area,
+        newSize: size(made),
+        growth,
+      };
     },
     { ...stage({ plugin: shape() }), grown: shape('-DGROWN'), global },
   );
-  expect(result).toEqual([1, undefined, undefined, 2, 2, 4000]);
+  expect(result).toEqual({
+    oldWidth: 1,
+    oldArea: undefined,
+    newWidth: undefined,
+    newArea: 2,
+    newSize: 2,
+    growth: 4000,
+  });
 });
 
 test.each(['$ORIGIN/../lib', '${ORIGIN}/../lib,--disable-new-dtags'])(
@@ -191,16 +222,21 @@ test("a new version that takes another plugin's name is a conflict", async () =>
       require('./test/support/libraries').replace(plugin, counter);
       const { code } = thrown(() => running.reload());
       const version = (it) => it.type('RoughThing').create().emit('version');
-      return [
-        code,
-        thrown(() => running.reload()).code,
-        version(running),
-        version(loadPlugin(plugin)),
-      ];
+      return {
+        firstTry: code,
+        secondTry: thrown(() => running.reload()).code,
+        running: version(running),
+        loaded: version(loadPlugin(plugin)),
+      };
     },
     { ...rough(), counter: sample('counter') },
   );
-  expect(result).toEqual(['ERR_TYPE_CONFLICT', 'ERR_TYPE_CONFLICT', 1, 1]);
+  expect(result).toEqual({
+    firstTry: 'ERR_TYPE_CONFLICT',
+    secondTry: 'ERR_TYPE_CONFLICT',
+    running: 1,
+    loaded: 1,
+  });
 });
 
 test('workers that reload after one build share one new version', async () => {
@@ -233,13 +269,21 @@ test('an old version that was never used unloads, and its types do not get the n
     const first = loadPlugin(plugin);
     overwrite(plugin, versions[1]);
     const second = first.reload();
-    return [
-      [first.unload().unloaded, second.unload().unloaded, isMapped(plugin)],
-      thrown(() => first.type('RoughThing').create()).code,
-      second.type('RoughThing').create().emit('version'),
-    ];
+    return {
+      isFirstUnloaded: first.unload().unloaded,
+      isSecondUnloaded: second.unload().unloaded,
+      isMapped: isMapped(plugin),
+      oldType: thrown(() => first.type('RoughThing').create()).code,
+      newVersion: second.type('RoughThing').create().emit('version'),
+    };
   }, rough());
-  expect(result).toEqual([[true, true, false], 'ERR_INVALID_STATE', 2]);
+  expect(result).toEqual({
+    isFirstUnloaded: true,
+    isSecondUnloaded: true,
+    isMapped: false,
+    oldType: 'ERR_INVALID_STATE',
+    newVersion: 2,
+  });
 });
 
 test('200 reloads work, keep every old object running, and hold no descriptor', async () => {
@@ -254,9 +298,12 @@ test('200 reloads work, keep every old object running, and hold no descriptor', 
         running = running.reload();
         return running.type('Shape').create();
       });
-      return [objects.map((it) => it.width ?? it.area).join(''), descriptors() - before];
+      return {
+        fields: objects.map((it) => it.width ?? it.area).join(''),
+        newDescriptors: descriptors() - before,
+      };
     },
     { ...stage({ plugin: shape() }), versions: [shape(), shape('-DGROWN')] },
   );
-  expect(result).toEqual(['21'.repeat(100), 0]);
+  expect(result).toEqual({ fields: '21'.repeat(100), newDescriptors: 0 });
 });

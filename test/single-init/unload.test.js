@@ -11,12 +11,31 @@ test('a plugin whose classes were never used unloads, and loads when a type is n
     const { isMapped } = require('./test/support/libraries');
     const plugin = loadPlugin(file);
     const type = plugin.type('DemoCounter');
-    const steps = [isMapped(file), plugin.unload(), isMapped(file), plugin.unload()];
-    steps.push(type.parent.name, plugin.typeModule.useCount, isMapped(file));
-    return [...steps, type.create().emit('bump'), isMapped(file), plugin.unload().unloaded];
+    const steps = {
+      loaded: { isMapped: isMapped(file) },
+      unloaded: { result: plugin.unload(), isMapped: isMapped(file), again: plugin.unload() },
+    };
+    steps.queried = {
+      parent: type.parent.name,
+      useCount: plugin.typeModule.useCount,
+      isMapped: isMapped(file),
+    };
+    return {
+      ...steps,
+      used: {
+        bumped: type.create().emit('bump'),
+        isMapped: isMapped(file),
+        unloaded: plugin.unload().unloaded,
+      },
+    };
   }, sample('counter'));
   const gone = { unloaded: true };
-  expect(steps).toEqual([true, gone, false, gone, 'GObject', 0, false, 1, true, false]);
+  expect(steps).toEqual({
+    loaded: { isMapped: true },
+    unloaded: { result: gone, isMapped: false, again: gone },
+    queried: { parent: 'GObject', useCount: 0, isMapped: false },
+    used: { bumped: 1, isMapped: true, unloaded: false },
+  });
 });
 
 test('the shutdown hook runs when, and only when, the plugin really unloads', async () => {
@@ -79,7 +98,7 @@ test('unload() is true to the mappings for plugins that can never go', async () 
       return Object.values(files).map((file) => {
         const plugin = loadPlugin(file);
         if (file === files.used) plugin.type('DemoCounter').create().release();
-        return [plugin.unload().reason, isMapped(file)];
+        return { reason: plugin.unload().reason, isMapped: isMapped(file) };
       });
     },
     {
@@ -90,7 +109,9 @@ test('unload() is true to the mappings for plugins that can never go', async () 
     },
   );
   const reasons = [/a class of/, /static type 'TwinThing'/, /nodelete/, /other code/];
-  expect(outcomes).toEqual(reasons.map((reason) => [expect.stringMatching(reason), true]));
+  expect(outcomes).toEqual(
+    reasons.map((reason) => ({ reason: expect.stringMatching(reason), isMapped: true })),
+  );
 });
 
 test('a plugin that another library needs stays loaded until that is closed', async () => {
@@ -105,16 +126,16 @@ test('a plugin that another library needs stays loaded until that is closed', as
   const steps = await inChild(({ loadPlugin, GModule }, { hooks, user }) => {
     const { isMapped } = require('./test/support/libraries');
     const [module, plugin] = [GModule.open(user), loadPlugin(hooks)];
-    const steps = [plugin.unload().reason, process.env.HOOKS];
+    const steps = { reason: plugin.unload().reason, hooksWhileNeeded: process.env.HOOKS };
     module.close();
-    return [...steps, process.env.HOOKS, isMapped(hooks)];
+    return { ...steps, hooksAfterClose: process.env.HOOKS, isMapped: isMapped(hooks) };
   }, files);
-  expect(steps).toEqual([
-    expect.stringContaining(`${files.user} needs it`),
-    'load',
-    'load shutdown',
-    false,
-  ]);
+  expect(steps).toEqual({
+    reason: expect.stringContaining(`${files.user} needs it`),
+    hooksWhileNeeded: 'load',
+    hooksAfterClose: 'load shutdown',
+    isMapped: false,
+  });
 });
 
 test('being collected unloads nothing', async () => {
@@ -123,11 +144,11 @@ test('being collected unloads nothing', async () => {
       loadPlugin(a);
       GModule.open(b);
       await collect();
-      return [process.env.HOOKS, loadPlugin(a).unload().unloaded];
+      return { hooks: process.env.HOOKS, unloaded: loadPlugin(a).unload().unloaded };
     },
     stage({ a: fixture('loader/hooks'), b: fixture('loader/hooks') }),
   );
-  expect(ran).toEqual(['check load check', true]);
+  expect(ran).toEqual({ hooks: 'check load check', unloaded: true });
 });
 
 describe('code that GLib points into stays mapped', () => {
@@ -144,12 +165,18 @@ describe('code that GLib points into stays mapped', () => {
           const { gtype } = make();
           make[Symbol.dispose]();
           opened[Symbol.dispose]();
-          return [isMapped(plugin), isMapped(helper), gtype.create().gtype.name];
+          return {
+            isPluginMapped: isMapped(plugin),
+            isHelperMapped: isMapped(helper),
+            created: gtype.create().gtype.name,
+          };
         });
       },
       { ...files, way },
     );
-    expect(rounds).toEqual(Array(2).fill([false, true, 'HelperBase']));
+    expect(rounds).toEqual(
+      Array(2).fill({ isPluginMapped: false, isHelperMapped: true, created: 'HelperBase' }),
+    );
   });
 
   test('a quark, a string, a callback or static data, however it got there', async () => {
@@ -157,7 +184,7 @@ describe('code that GLib points into stays mapped', () => {
     ways.push('array', 'table', 'variant', 'closure', 'data', 'binding');
     const files = stage(Object.fromEntries(ways.map((way) => [way, fixture('loader/hooks')])));
     const { kept, ran } = await inChild(
-      async ({ GModule }, { files, ways }, { sleep }) => {
+      async ({ GModule }, { files, ways }, { until }) => {
         const { isMapped } = require('./test/support/libraries');
         const kept = ways.map((way) => {
           const module = GModule.open(files[way]);
@@ -167,7 +194,7 @@ describe('code that GLib points into stays mapped', () => {
           module.close();
           return isMapped(files[way]) && GModule.open(files[way]).isResident;
         });
-        while (!process.env.HOOKS.includes('tick')) await sleep(5);
+        await until(() => process.env.HOOKS.includes('tick'));
         return { kept, ran: process.env.HOOKS };
       },
       { files, ways },
@@ -181,12 +208,12 @@ describe('code that GLib points into stays mapped', () => {
       ({ GModule, GType }, file) => {
         GModule.open(file).close();
         const { isMapped } = require('./test/support/libraries');
-        return [isMapped(file), GType.fromName('ClashThing').values[0].nick];
+        return { isMapped: isMapped(file), nick: GType.fromName('ClashThing').values[0].nick };
       },
       fixture('loader/clash', { flags: ['-DCONSTRUCTOR'] }),
       { env: { CLASH_KIND: 'enum', CLASH_MOMENT: 'late' } },
     );
-    expect(result).toEqual([true, 'one']);
+    expect(result).toEqual({ isMapped: true, nick: 'one' });
   });
 });
 
@@ -264,10 +291,11 @@ describe('a type whose plugin cannot come back is an error, and the process live
         stranger: fixture('loader/stranger'),
       }),
     );
-    expect([fine, fromC.code, later.code]).toEqual([
-      null,
-      ...Array(2).fill('ERR_PLUGIN_NOT_FOUND'),
-    ]);
+    expect({ fine, fromC: fromC.code, later: later.code }).toEqual({
+      fine: null,
+      fromC: 'ERR_PLUGIN_NOT_FOUND',
+      later: 'ERR_PLUGIN_NOT_FOUND',
+    });
     expect(later.message).toMatch(/'RoughThing' cannot be used until the process restarts/);
   });
 });
@@ -282,10 +310,12 @@ test("C code can load and unload it with GLib's own functions", async () => {
         GModule.open(stranger).func(`stranger_${name}`, { params: ['GTypeModule'] })(
           plugin.typeModule,
         );
-        return [plugin.typeModule.useCount, isMapped(counter)];
+        return { useCount: plugin.typeModule.useCount, isMapped: isMapped(counter) };
       });
     },
     { counter: sample('counter'), stranger: fixture('loader/stranger') },
   );
-  expect(steps.flat()).toEqual([1, true, 0, false, 1, true, 0, false]);
+  const used = { useCount: 1, isMapped: true };
+  const unused = { useCount: 0, isMapped: false };
+  expect(steps).toEqual([used, unused, used, unused]);
 });

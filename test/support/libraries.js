@@ -1,8 +1,8 @@
 // For tests of the loader, and for the scripts that they run in child processes.
 const fs = require('node:fs');
 const path = require('node:path');
-const { setTimeout: sleep } = require('node:timers/promises');
 const { scratchFolder } = require('./fixtures');
+const { until } = require('./tools');
 
 /** Copies each file to its name in a new folder. Gives the paths by those names, and `folder`. */
 function stage(files) {
@@ -27,9 +27,7 @@ function replace(file, source) {
 /** As `cp` does: the same file is emptied and filled again. */
 const overwrite = (file, source) => fs.writeFileSync(file, fs.readFileSync(source));
 
-async function waitForFile(file) {
-  while (!fs.existsSync(file)) await sleep(2);
-}
+const waitForFile = (file) => until(() => fs.existsSync(file));
 
 /** Debian's GIO module for TLS. */
 function gnutlsModule() {

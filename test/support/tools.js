@@ -18,6 +18,19 @@ function thrown(action) {
 /** `{ name, code, message }` of what `promise` rejects with, or null. */
 const rejection = (promise) => promise.then(() => null, summary);
 
+/**
+ * Waits until `condition()` is true, or resolves to true. Use it in place of `sleep`, which is for
+ * showing that nothing happens for a time. A child process has its own time limit, so it needs no
+ * `timeout`.
+ */
+async function until(condition, { timeout = Infinity } = {}) {
+  const end = performance.now() + timeout;
+  while (!(await condition())) {
+    if (performance.now() > end) throw new Error(`Still false after ${timeout} ms: ${condition}`);
+    await setTimeout(2);
+  }
+}
+
 /** Collects garbage and lets the finalizers run. */
 async function collect() {
   for (let round = 0; round < 3; round++) {
@@ -43,4 +56,4 @@ async function inWorker(script, input) {
   return result;
 }
 
-module.exports = { thrown, rejection, collect, sleep: setTimeout, startWorker, inWorker };
+module.exports = { thrown, rejection, collect, until, sleep: setTimeout, startWorker, inWorker };

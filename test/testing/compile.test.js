@@ -24,7 +24,10 @@ test('a build is kept until a source, a header or an option changes', () => {
   write('deep/answer.h', '#define ANSWER 1\n');
   const source = write('a.c', '#include "deep/answer.h"\nint answer(void) { return ANSWER; }\n');
   const first = compilePlugin(source, options);
-  expect([path.basename(first), answerOf(first)]).toEqual(['liba.so', 1]);
+  expect({ file: path.basename(first), answer: answerOf(first) }).toEqual({
+    file: 'liba.so',
+    answer: 1,
+  });
 
   // With no compiler in reach, only the cache can answer.
   const { PATH } = process.env;
@@ -52,7 +55,10 @@ test('several sources, a name and further packages', () => {
     write('b.c', '#include <ffi.h>\nint other(void) { return ffi_type_sint32.size; }\n'),
   ];
   const file = compilePlugin(sources, { ...options, name: 'both', packages: ['libffi'] });
-  expect([path.basename(file), answerOf(file)]).toEqual(['libboth.so', 4]);
+  expect({ file: path.basename(file), answer: answerOf(file) }).toEqual({
+    file: 'libboth.so',
+    answer: 4,
+  });
 });
 
 test("the compiler's errors are shown, and a failure is not cached", () => {

@@ -11,12 +11,12 @@ const refusal = (pattern) => ({
 describe('on one thread', () => {
   test('a mutex locks, tries and unlocks', () => {
     const mutex = new GMutex();
-    expect([mutex.name, mutex.isHeld, mutex.tryLock(), mutex.isHeld]).toEqual([
-      null,
-      false,
-      true,
-      true,
-    ]);
+    expect({
+      name: mutex.name,
+      isHeldAtFirst: mutex.isHeld,
+      tried: mutex.tryLock(),
+      isHeldAfter: mutex.isHeld,
+    }).toEqual({ name: null, isHeldAtFirst: false, tried: true, isHeldAfter: true });
     expect(mutex.tryLock()).toBe(false);
     mutex.unlock();
     expect(mutex.withLock(() => mutex.isHeld)).toBe(true);
@@ -169,6 +169,7 @@ describe('between workers', () => {
           for (let round = 0; round < 200; round++) {
             await host[kind].named('sum')[method](() => {
               const before = cell[0];
+              // No other worker may get in during this time.
               Atomics.wait(cell, 1, 3, 0.05);
               cell[0] = before + 1;
             });
@@ -188,15 +189,21 @@ describe('between workers', () => {
       const look = () =>
         inWorker(({ GRWLock }, _, { thrown }) => {
           const lock = GRWLock.named('table');
-          return [thrown(() => lock.writerLock({ timeout: 5 }))?.code, lock.readerTryLock()];
+          return {
+            writer: thrown(() => lock.writerLock({ timeout: 5 }))?.code,
+            canRead: lock.readerTryLock(),
+          };
         });
       const lock = GRWLock.named('table');
-      return [await lock.withReaderLockAsync(look), await lock.withWriterLockAsync(look)];
+      return {
+        underReader: await lock.withReaderLockAsync(look),
+        underWriter: await lock.withWriterLockAsync(look),
+      };
     });
-    expect(seen).toEqual([
-      ['ERR_TIMEOUT', true],
-      ['ERR_TIMEOUT', false],
-    ]);
+    expect(seen).toEqual({
+      underReader: { writer: 'ERR_TIMEOUT', canRead: true },
+      underWriter: { writer: 'ERR_TIMEOUT', canRead: false },
+    });
   });
 
   test.each(['terminate', 'throw', 'exit', 'return'])(
@@ -226,9 +233,9 @@ describe('between workers', () => {
         else host.GAsyncQueue.named('go').push(true);
         host.GMutex.named('a').lock();
         await waits;
-        return [wasFree, host.GRecMutex.named('a').depth];
+        return { wasFree, depth: host.GRecMutex.named('a').depth };
       }, ending);
-      expect(result).toEqual([false, 1]);
+      expect(result).toEqual({ wasFree: false, depth: 1 });
     },
   );
 
@@ -245,6 +252,7 @@ describe('between workers', () => {
       };
       const workers = [0, 1, 2, 3].map((which) => tools.startWorker(block, which));
       await Promise.all(workers.map(() => host.GAsyncQueue.named('ready').popAsync()));
+      // No worker may get past its wait during this time.
       await tools.sleep(50);
       if (ending === 'terminate') await Promise.all(workers.map((worker) => worker.terminate()));
       process.exit(7);

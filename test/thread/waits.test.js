@@ -41,7 +41,7 @@ describe('GCond', () => {
     expect(woken).toEqual([1]);
     cond.broadcast();
     await Promise.all(others);
-    expect([woken, mutex.isHeld]).toEqual([[1, 2, 3], false]);
+    expect({ woken, isHeld: mutex.isHeld }).toEqual({ woken: [1, 2, 3], isHeld: false });
   });
 
   test('a blocking and a promise waiter in two threads miss no signal', async () => {
@@ -108,7 +108,7 @@ describe('GOnce', () => {
     const expected = { ...make(), during: 'progress' };
     expect(once.status).toBe('notcalled');
     const first = once.run(make);
-    expect([first, once.status]).toStrictEqual([expected, 'ready']);
+    expect({ first, status: once.status }).toStrictEqual({ first: expected, status: 'ready' });
     first.list.pop();
     expect(once.run(() => 'again')).toStrictEqual(expected);
     expect(await once.runAsync(() => 'again')).toStrictEqual(expected);
@@ -133,12 +133,12 @@ describe('GOnce', () => {
   });
 
   test('refuses recursion, and blocking on a promise of the same thread', async () => {
-    const errors = await inChild(async ({ GOnce }, _, { thrown, rejection, sleep }) => {
+    const errors = await inChild(async ({ GOnce }, _, { thrown, rejection }) => {
       const once = GOnce.named('o');
       const again = () => GOnce.named('o').runAsync(() => 1);
       const errors = [
         thrown(() => once.run(() => GOnce.named('o').run(() => 1))),
-        await rejection(once.runAsync(() => sleep(1).then(again))),
+        await rejection(once.runAsync(() => new Promise(setImmediate).then(again))),
       ];
       once.runAsync(() => new Promise(() => {}));
       return [
@@ -195,11 +195,11 @@ describe('GPrivate', () => {
       const inner = await inWorker(({ GPrivate }) => {
         const before = GPrivate.named('id').get();
         GPrivate.named('id').set('worker');
-        return [before, GPrivate.named('id').get()];
+        return { inWorkerBefore: before, inWorkerAfter: GPrivate.named('id').get() };
       });
-      return [...inner, GPrivate.named('id').get()];
+      return { ...inner, inMain: GPrivate.named('id').get() };
     });
-    expect(seen).toEqual([undefined, 'worker', 'main']);
+    expect(seen).toEqual({ inWorkerBefore: undefined, inWorkerAfter: 'worker', inMain: 'main' });
   });
 });
 
@@ -213,7 +213,10 @@ describe('GAsyncQueue', () => {
     const popped = [queue.tryPop(), queue.tryPop(), queue.pop(), await queue.popAsync()];
     expect(popped).toStrictEqual(['first', ...items]);
     expect(popped[3]).not.toBe(items[2]);
-    expect([queue.tryPop(), queue.length]).toEqual([undefined, 0]);
+    expect({ popped: queue.tryPop(), length: queue.length }).toEqual({
+      popped: undefined,
+      length: 0,
+    });
   });
 
   test('refuses what it cannot carry', () => {
@@ -240,6 +243,7 @@ describe('GAsyncQueue', () => {
       const producer = inWorker(async ({ GAsyncQueue }, _, { sleep }) => {
         for (let item = 0; item < 300; item++) {
           GAsyncQueue.named('q').push(item);
+          // Not a wait for anything: the items must come about as fast as the time limits end.
           await sleep(1);
         }
       });
@@ -262,6 +266,7 @@ describe('GAsyncQueue', () => {
   test('a pending wait keeps the process alive', async () => {
     const item = await inChild(({ GAsyncQueue }) => {
       const queue = new GAsyncQueue();
+      // The process must not end during this time.
       setTimeout(() => queue.push('late'), 100).unref();
       return queue.popAsync();
     });
@@ -285,6 +290,7 @@ test('thousands of pending waits take no thread, and never wake the event loop',
     let callbacks = 0;
     const hook = require('node:async_hooks').createHook({ before: () => callbacks++ });
     hook.enable();
+    // Nothing may wake the event loop during this time.
     await sleep(300);
     hook.disable();
     const newThreads = threads() - before;
@@ -310,14 +316,14 @@ test('a second installed copy of the package finds the same primitives', async (
     const waits = [other.GAsyncQueue.named('q').popAsync(), other.GMutex.named('m').lockAsync()];
     host.GAsyncQueue.named('q').push('item');
     host.GMutex.named('m').unlock();
-    return [
-      Object.keys(require.cache).filter((file) => file.endsWith('.node')).length,
-      (await Promise.all(waits))[0],
-      host.GMutex.named('m').isHeld,
-      other.GOnce.named('o').run(() => 'second'),
-      other.GPrivate.named('p').get(),
-    ];
+    return {
+      addons: Object.keys(require.cache).filter((file) => file.endsWith('.node')).length,
+      item: (await Promise.all(waits))[0],
+      isHeld: host.GMutex.named('m').isHeld,
+      once: other.GOnce.named('o').run(() => 'second'),
+      private: other.GPrivate.named('p').get(),
+    };
   }, copy);
   fs.rmSync(copy, { recursive: true });
-  expect(seen).toEqual([2, 'item', true, 'first', 'mine']);
+  expect(seen).toEqual({ addons: 2, item: 'item', isHeld: true, once: 'first', private: 'mine' });
 });

@@ -23,21 +23,26 @@ describe.each([
       const { kind, lock, unlock, rivalWay } = input;
       const subject = new host[kind]();
       c.hold(subject, rivalWay);
-      const seen = [
-        thrown(() => subject[unlock]()).code,
-        thrown(() => subject[lock]({ timeout: 5 })).code,
-        (await rejection(subject[`${lock}Async`]({ timeout: 5 }))).code,
-      ];
+      const seen = {
+        unlock: thrown(() => subject[unlock]()).code,
+        lock: thrown(() => subject[lock]({ timeout: 5 })).code,
+        lockAsync: (await rejection(subject[`${lock}Async`]({ timeout: 5 }))).code,
+      };
       const waiting = subject[`${lock}Async`]();
       c.stop();
       await waiting;
-      seen.push(c.is_free(subject, rivalWay));
+      seen.isFreeForC = c.is_free(subject, rivalWay);
       subject[unlock]();
       c.hold(subject, rivalWay); // which never returns if a wait has leaked the lock
       c.stop();
       return seen;
     }, input);
-    expect(seen).toEqual(['ERR_INVALID_STATE', 'ERR_TIMEOUT', 'ERR_TIMEOUT', false]);
+    expect(seen).toEqual({
+      unlock: 'ERR_INVALID_STATE',
+      lock: 'ERR_TIMEOUT',
+      lockAsync: 'ERR_TIMEOUT',
+      isFreeForC: false,
+    });
   });
 
   test('gets its turn, alone, against a thread that hardly ever lets go', async () => {
@@ -45,6 +50,7 @@ describe.each([
       const subject = new host[kind]();
       c.hammer(subject, rivalWay);
       for (let round = 0; round < 10; round++) {
+        // Not a wait for anything: it hands the lock back to the rival.
         await sleep(1);
         await subject[round % 2 ? lock : `${lock}Async`]();
         c.add();
@@ -94,40 +100,48 @@ describe('GCond', () => {
       const waiting = cond.waitAsync(mutex);
       c.signal(cond, mutex, 5);
       await waiting;
-      return [c.flag(), cond.timedWait(mutex, 5), cond.timedWait(mutex, 5)];
+      return {
+        flag: c.flag(),
+        secondWait: cond.timedWait(mutex, 5),
+        thirdWait: cond.timedWait(mutex, 5),
+      };
     });
-    expect(seen).toEqual([5, false, false]);
+    expect(seen).toEqual({ flag: 5, secondWait: false, thirdWait: false });
   });
 });
 
 describe('GOnce', () => {
   test('JavaScript waits for C and gets its pointer', async () => {
-    const seen = await withC(async ({ GOnce, GAsyncQueue }, c, { sleep }) => {
+    const seen = await withC(async ({ GOnce, GAsyncQueue }, c, { until }) => {
       const [once, gate] = [new GOnce(), new GAsyncQueue()];
       const inC = c.gated_once.async(once, gate);
-      while (once.status !== 'progress') await sleep(1);
+      await until(() => once.status === 'progress');
       const waiting = once.runAsync(() => 'ran');
       gate.push(c.pointer(9));
-      return [(await waiting).address, (await inC).address];
+      return { inJs: (await waiting).address, inC: (await inC).address };
     });
-    expect(seen).toEqual([9n, 9n]);
+    expect(seen).toEqual({ inJs: 9n, inC: 9n });
   });
 
   test('C waits for JavaScript, and runs its own function only if that throws', async () => {
     const seen = await withC(async ({ GOnce }, c, { sleep }) => {
       const race = async (end) => {
         const once = new GOnce();
+        // C must not run its own function during this time.
         const inJs = once.runAsync(() => sleep(30).then(end)).catch(() => {});
         const result = await c.once.async(once);
         await inJs;
-        return [result.address, c.total()];
+        return { address: result.address, runsInC: c.total() };
       };
-      return [await race(() => c.pointer(3)), await race(() => JSON.parse('{'))];
+      return {
+        whenJsReturns: await race(() => c.pointer(3)),
+        whenJsThrows: await race(() => JSON.parse('{')),
+      };
     });
-    expect(seen).toEqual([
-      [3n, 0],
-      [7n, 1],
-    ]);
+    expect(seen).toEqual({
+      whenJsReturns: { address: 3n, runsInC: 0 },
+      whenJsThrows: { address: 7n, runsInC: 1 },
+    });
   });
 });
 
@@ -136,13 +150,16 @@ describe('GPrivate', () => {
     const seen = await withC(async ({ GPrivate }, c) => {
       const slot = new GPrivate();
       slot.set(c.pointer(1));
-      const seen = [c.g_private_get(slot).address, await c.g_private_get.async(slot)];
+      const seen = {
+        onThisThread: c.g_private_get(slot).address,
+        onAnother: await c.g_private_get.async(slot),
+      };
       slot.set('text');
-      seen.push(c.g_private_get(slot));
+      seen.ofText = c.g_private_get(slot);
       c.g_private_set(slot, c.pointer(2));
-      return [...seen, slot.get().address];
+      return { ...seen, setByC: slot.get().address };
     });
-    expect(seen).toEqual([1n, null, null, 2n]);
+    expect(seen).toEqual({ onThisThread: 1n, onAnother: null, ofText: null, setByC: 2n });
   });
 
   test('running out of keys throws', async () => {
@@ -178,9 +195,9 @@ test("a pop that keeps JavaScript from answering C's question throws, and loses 
     c.set_flag(1);
     const error = thrown(() => queue.pop());
     await asking;
-    return [error.message, queue.length];
+    return { message: error.message, length: queue.length };
   }, fixture('rough'));
-  expect(seen).toEqual([expect.stringMatching(/needed JavaScript's answer/), 1]);
+  expect(seen).toEqual({ message: expect.stringMatching(/needed JavaScript's answer/), length: 1 });
 });
 
 describe('GThread', () => {
@@ -199,18 +216,31 @@ describe('GThread', () => {
         ];
         gate.push(c.pointer(8));
         const results = await Promise.all(joins);
-        return [...early, ...results, c.g_thread_join(thread).address, thread.join().address];
+        return {
+          early,
+          results,
+          fromC: c.g_thread_join(thread).address,
+          again: thread.join().address,
+        };
       },
     );
-    expect(seen).toEqual(['ERR_TIMEOUT', 'ERR_TIMEOUT', 8n, 8n, 8n, 8n]);
+    expect(seen).toEqual({
+      early: ['ERR_TIMEOUT', 'ERR_TIMEOUT'],
+      results: [8n, 8n],
+      fromC: 8n,
+      again: 8n,
+    });
   });
 
   test('may end by g_thread_exit, with no result, or not at all', async () => {
     const seen = await withC(({ GThread, GAsyncQueue }, c) => {
       new GThread(c.pop, new GAsyncQueue())[Symbol.dispose]();
-      return [new GThread(c.exit, c.pointer(4)).join().address, new GThread(c.add).join()];
+      return {
+        byExit: new GThread(c.exit, c.pointer(4)).join().address,
+        withoutResult: new GThread(c.add).join(),
+      };
     });
-    expect(seen).toEqual([4n, null]);
+    expect(seen).toEqual({ byExit: 4n, withoutResult: null });
   });
 
   test('keeps its object alive until the function returns', async () => {
@@ -222,17 +252,21 @@ describe('GThread', () => {
       const before = c.total();
       c.set_flag(1);
       thread.join();
-      return [before, c.total()];
+      return { before, after: c.total() };
     });
-    expect(deaths).toEqual([0, 1]);
+    expect(deaths).toEqual({ before: 0, after: 1 });
   });
 
   test('self is the calling thread', async () => {
     const seen = await withC(async ({ GThread }, c, { thrown }) => {
       const self = GThread.self();
-      return [c.is_self(self), await c.is_self.async(self), thrown(() => self.join()).code];
+      return {
+        isSelfHere: c.is_self(self),
+        isSelfOnPool: await c.is_self.async(self),
+        joining: thrown(() => self.join()).code,
+      };
     });
-    expect(seen).toEqual([true, false, 'ERR_INVALID_STATE']);
+    expect(seen).toEqual({ isSelfHere: true, isSelfOnPool: false, joining: 'ERR_INVALID_STATE' });
   });
 
   test('refuses a function or data that does not fit, and an unknown or taken name', async () => {
@@ -266,25 +300,31 @@ describe('GThreadPool', () => {
       const pool = GThreadPool.named('p', c.task, { maxThreads: 2, userData: gate });
       for (const value of [1, 2, 3, 4]) pool.push(c.pointer(value));
       await tools.inWorker(({ GThreadPool }) => GThreadPool.named('p').push());
-      while (pool.unprocessed > 3) await tools.sleep(1);
-      const seen = [pool.numThreads, pool.unprocessed];
-      seen.push(tools.thrown(() => pool.drain({ timeout: 1 })).code);
+      await tools.until(() => pool.unprocessed <= 3);
+      const seen = { numThreads: pool.numThreads, unprocessed: pool.unprocessed };
+      seen.drain = tools.thrown(() => pool.drain({ timeout: 1 })).code;
       pool.maxThreads = 5;
-      while (pool.unprocessed > 0) await tools.sleep(1);
+      await tools.until(() => pool.unprocessed === 0);
       const drained = pool.drainAsync();
       for (let task = 0; task < 5; task++) gate.push(true);
       await drained;
-      return [...seen, pool.maxThreads, c.total()];
+      return { ...seen, maxThreads: pool.maxThreads, total: c.total() };
     });
-    expect(seen).toEqual([2, 3, 'ERR_TIMEOUT', 5, 10]);
+    expect(seen).toEqual({
+      numThreads: 2,
+      unprocessed: 3,
+      drain: 'ERR_TIMEOUT',
+      maxThreads: 5,
+      total: 10,
+    });
   });
 
   test('takes tasks from C, and runs its queue out after disposal', async () => {
-    const total = await withC(async ({ GThreadPool }, c, { sleep }) => {
+    const total = await withC(async ({ GThreadPool }, c, { until }) => {
       const disposed = new GThreadPool(c.task);
       for (let task = 0; task < 1000; task++) disposed.push(c.pointer(1));
       disposed[Symbol.dispose]();
-      while (c.total() < 1000) await sleep(1);
+      await until(() => c.total() >= 1000);
       const pool = new GThreadPool(c.task);
       c.g_thread_pool_push(pool, c.pointer(5), null);
       pool.drain();

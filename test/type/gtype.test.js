@@ -37,12 +37,19 @@ test('name, quark and id are those that C sees', () => {
 test('the tree', () => {
   expect(Pouch.parent).toBe(Bag);
   expect(Pouch.fundamental).toBe(GType.OBJECT);
-  expect([Pouch.depth, GType.OBJECT.parent]).toEqual([3, null]);
+  expect({ depth: Pouch.depth, parentOfRoot: GType.OBJECT.parent }).toEqual({
+    depth: 3,
+    parentOfRoot: null,
+  });
   expect(names(Bag.children)).toEqual(['ValuesPouch']);
   expect(names(Pouch.interfaces)).toEqual(['ValuesNamed']);
   expect(names(Named.prerequisites)).toEqual(['GObject']);
   expect(Bag.prerequisites).toEqual([]);
-  expect([Pouch.isA(Bag), Pouch.isA('ValuesNamed'), Bag.isA(Pouch)]).toEqual([true, true, false]);
+  expect({
+    childIsParent: Pouch.isA(Bag),
+    childIsInterface: Pouch.isA('ValuesNamed'),
+    parentIsChild: Bag.isA(Pouch),
+  }).toEqual({ childIsParent: true, childIsInterface: true, parentIsChild: false });
   expect(Pouch.nextBase('GObject')).toBe(Bag);
   expect(Bag.nextBase(Pouch)).toBeNull();
   expect(GType.fundamentals).toContain(GType.VARIANT);
@@ -83,14 +90,17 @@ test('query works for static and dynamic types, and leaves the class alone', asy
   const result = await inChild(({ loadPlugin }, path) => {
     const type = loadPlugin(path).type('DemoCounter').ensure();
     const { classSize, instanceSize } = type.query();
-    return [classSize, instanceSize, type.isValueType, type.peekClass()];
+    return { classSize, instanceSize, isValueType: type.isValueType, peeked: type.peekClass() };
   }, sample('counter'));
-  expect(result).toEqual([136, 56, true, null]);
+  expect(result).toEqual({ classSize: 136, instanceSize: 56, isValueType: true, peeked: null });
 });
 
 test('plugin', () => {
   expect(Counter.plugin).toBe(counter.typeModule);
-  expect([Bag.plugin, Pouch.interfacePlugin(Named)]).toEqual([null, null]);
+  expect({ ofType: Bag.plugin, ofInterface: Pouch.interfacePlugin(Named) }).toEqual({
+    ofType: null,
+    ofInterface: null,
+  });
 });
 
 test('class and default-interface references', () => {
@@ -118,9 +128,9 @@ test('attached data is shared with workers, and qdata with C', async () => {
     GType.OBJECT.setData('note', { size: 1n });
     const seen = await inWorker(({ GType }) => GType.OBJECT.getData('note'));
     GType.OBJECT.setData('note', undefined);
-    return [seen, GType.OBJECT.getData('note')];
+    return { inWorker: seen, afterRemoval: GType.OBJECT.getData('note') };
   });
-  expect(shared).toEqual([{ size: 1n }, undefined]);
+  expect(shared).toEqual({ inWorker: { size: 1n }, afterRemoval: undefined });
   expect(() => Bag.setData('note', () => {})).toThrow(failure('ERR_INVALID_VALUE'));
 
   const pointer = plugin.module.symbol('values_live');
@@ -132,7 +142,10 @@ test('attached data is shared with workers, and qdata with C', async () => {
     Bag,
     quark,
   );
-  expect([fromC.address, Bag.getQData('mark').address]).toEqual([pointer.address, pointer.address]);
+  expect({ fromC: fromC.address, fromJs: Bag.getQData('mark').address }).toEqual({
+    fromC: pointer.address,
+    fromJs: pointer.address,
+  });
   expect(Bag.getQData('nothing')).toBeNull();
   expect(() => Bag.setQData('-g-type-private--GTypeFlags', pointer)).toThrow(
     failure('ERR_INVALID_VALUE'),
@@ -174,8 +187,14 @@ test('descriptions of properties', () => {
     default: 1,
     flags: ['readable', 'writable'],
   });
-  expect([step.type === GType.INT, step.owner === Counter]).toEqual([true, true]);
-  expect([total.maximum, mode.default]).toEqual([2n ** 64n - 1n, 'up']);
+  expect({ isInt: step.type === GType.INT, isOwnedByCounter: step.owner === Counter }).toEqual({
+    isInt: true,
+    isOwnedByCounter: true,
+  });
+  expect({ maximum: total.maximum, default: mode.default }).toEqual({
+    maximum: 2n ** 64n - 1n,
+    default: 'up',
+  });
   expect(names(Pouch.properties)).toEqual(expect.arrayContaining(['a-int', 'title']));
   expect(names(Named.properties)).toEqual(['title']);
   expect(Bag.properties.map((property) => property.default)).toContain(0.5);
