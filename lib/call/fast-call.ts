@@ -1,6 +1,7 @@
 // Calls whose arguments and result travel in the registers.
 import { wrongCount } from '../support/messages';
 import { registers } from '../native/addon';
+import { Register } from '../native/enums';
 import { eachToNative } from '../gobject/object/gobject';
 import { registerReader } from '../gobject/value/registers';
 import type { CheckedSignature } from './signature';
@@ -27,9 +28,9 @@ export function registerCall(
   if (count === 1 && firstToNative) {
     return (...args) => {
       if (args.length !== 1) throw wrongCount(subject, 1, args.length);
-      registers[0] = firstToNative(args[0]);
+      registers[Register.firstArgument] = firstToNative(args[0]);
       raw();
-      return fromNative(registers[0]);
+      return fromNative(registers[Register.result]!);
     };
   }
   // An array of flags can have a getter, which is for eachToNative() to deal with.
@@ -37,17 +38,19 @@ export function registerCall(
     return (...args) => {
       if (args.length !== 2) throw wrongCount(subject, 2, args.length);
       const first = firstToNative(args[0]);
-      registers[1] = secondToNative(args[1]);
-      registers[0] = first;
+      registers[Register.firstArgument + 1] = secondToNative(args[1]);
+      registers[Register.firstArgument] = first;
       raw();
-      return fromNative(registers[0]);
+      return fromNative(registers[Register.result]!);
     };
   }
   return (...args) => {
     if (args.length !== count) throw wrongCount(subject, count, args.length);
     const wires = eachToNative(params, args) as number[];
-    for (let index = 0; index < count; index++) registers[index] = wires[index]!;
+    for (let index = 0; index < count; index++) {
+      registers[Register.firstArgument + index] = wires[index]!;
+    }
     raw();
-    return fromNative(registers[0]!);
+    return fromNative(registers[Register.result]!);
   };
 }

@@ -1,11 +1,11 @@
 import type { ValueOf } from './typing';
 import { checkInteger } from '../support/validate';
 import { invalidValue } from '../support/messages';
+import { nativeSection } from '../native/addon';
 import { isObject, type GObject } from '../gobject/object/gobject';
 import { indexOfType, resolveType, type TypeRef } from '../gobject/type/gtype';
 import type { Boxed } from '../gobject/value/boxed';
 import { codecFor } from '../gobject/value/codec';
-import { structs } from '../gobject/value/native';
 import { pointerWire, type Pointer } from '../gobject/value/pointer';
 
 // As large as GLib lets an instance be.
@@ -37,6 +37,11 @@ export function readField<const Type extends TypeRef>(
   const gtype = resolveType(type, 'readField');
   if (!gtype.isValueType) throw invalidValue('readField', 'a type with values', gtype.name);
   const size = isObject(struct) ? struct.gtype.query()?.instanceSize : undefined;
-  const wire = structs().readField(pointer, offset, size ?? MAX_STRUCT_SIZE, indexOfType(gtype));
+  const wire = nativeSection('struct').readField(
+    pointer,
+    offset,
+    size ?? MAX_STRUCT_SIZE,
+    indexOfType(gtype),
+  );
   return codecFor(gtype).fromNative(wire) as ValueOf<Type> | null;
 }

@@ -1,11 +1,5 @@
 import { invalidValue, wrongCount } from '../support/messages';
-import {
-  disposeResource,
-  nativeSection,
-  promised,
-  type Resource,
-  type Settle,
-} from '../native/addon';
+import { disposeResource, nativeSection, promised, type Resource } from '../native/addon';
 import { eachToNative } from '../gobject/object/gobject';
 import { kindOfType } from '../gobject/type/gtype';
 import { registerCall } from './fast-call';
@@ -14,18 +8,7 @@ import type { NativeFunction, Signature } from './typing';
 
 export type { NativeFunction, Signature };
 
-interface RawFunctions {
-  /** Whether `now` takes its arguments from the registers. */
-  readonly usesRegisters: boolean;
-  readonly now: (...wires: unknown[]) => unknown;
-  readonly onPool: (settle: Settle, ...wires: unknown[]) => void;
-}
-
-interface FunctionNative {
-  bind(symbol: Resource<'symbol'>, signature: CheckedSignature): RawFunctions;
-}
-
-const native = nativeSection<FunctionNative>('function');
+const native = nativeSection('function');
 
 interface Binding {
   readonly symbol: Resource<'symbol'>;

@@ -1,7 +1,7 @@
 // After a rename or a reload, a name in a library's C source is not the name that GLib knows.
 import { typeAt, type GType } from '../gobject/type/gtype';
 import { MAX_PARAMETERS } from './signature';
-import { loader, type Opening } from '../native/loader';
+import { loader, type LibraryHandle } from '../native/loader';
 
 export interface DeclaredType {
   readonly declaredName: string;
@@ -10,7 +10,7 @@ export interface DeclaredType {
   readonly isOwn: boolean;
 }
 
-export function declaredTypes(opening: Opening): DeclaredType[] {
+export function declaredTypes(opening: LibraryHandle): DeclaredType[] {
   return Array.from(loader.types(opening), ({ declaredName, index, isOwn }) => ({
     declaredName,
     type: typeAt(index),

@@ -7,14 +7,15 @@ import {
   checkOptions,
 } from '../support/validate';
 import { invalidValue } from '../support/messages';
-import { PRIMITIVE_NAMES, type PrimitiveName } from '../native/primitive-names';
+import { Limit, PrimitiveKind } from '../native/enums';
+import type { ParameterWire, SignatureWire } from '../native/sections/function';
 import { GType, indexOfType, isType, kindOfType, resolveType } from '../gobject/type/gtype';
 import { codecFor, unchanged, withNull, type Codec } from '../gobject/value/codec';
 import { numberCodec } from '../gobject/value/numbers';
 import { pointerWire, primitiveCodec } from '../gobject/value/pointer';
 import { checkLendable } from './buffers';
 
-export const MAX_PARAMETERS = 32;
+export const MAX_PARAMETERS = Limit.parameters;
 
 /** C's names for types that GType knows by another. */
 const ALIASES = new Map<unknown, string>(
@@ -41,26 +42,15 @@ const SHORTS = new Map<unknown, 'int16' | 'uint16'>([
   ['gushort', 'uint16'],
 ]);
 
-type Role = 'in' | 'out' | 'buffer' | 'callback';
-
-/** The addon reads the fields from `type` on: see native/binding/signature.cc. */
-export interface Parameter extends Codec {
+export interface Parameter extends Codec, ParameterWire {
   readonly subject: string;
   readonly gtype: GType;
-  readonly type: number;
-  readonly role: Role;
-  readonly full: boolean;
-  readonly nullable: boolean;
-  readonly short: boolean;
-  readonly scope?: string;
   readonly callback?: CheckedSignature;
 }
 
-export interface CheckedSignature {
-  readonly subject: string;
+export interface CheckedSignature extends SignatureWire {
   readonly params: readonly Parameter[];
   readonly returns: Parameter;
-  readonly throws: boolean;
 }
 
 function parameter(
@@ -90,8 +80,8 @@ function checkValue(spec: unknown, subject: string, isOwnParam: boolean): Parame
     const gtype = short === 'int16' ? GType.INT : GType.UINT;
     return parameter(subject, gtype, numberCodec(short), { ...facts, short: true });
   }
-  if (PRIMITIVE_NAMES.includes(given.type as PrimitiveName)) {
-    const codec = withNull(primitiveCodec(given.type as string), nullable);
+  if (typeof given.type === 'string' && Object.hasOwn(PrimitiveKind, given.type)) {
+    const codec = withNull(primitiveCodec(given.type), nullable);
     return parameter(subject, GType.POINTER, codec, facts);
   }
   if (given.type === 'buffer') {

@@ -2,7 +2,7 @@
 import type { GError } from '../support/errors';
 import type { GObject } from '../gobject/object/gobject';
 import type { Accepted } from '../gobject/object/typing';
-import type { PrimitiveName } from '../native/primitive-names';
+import type { PrimitiveName } from '../native/sections/primitives';
 import type { PropertyDescription } from '../gobject/type/descriptions';
 import type { GType, TypeMap, TypeRef } from '../gobject/type/gtype';
 import type { Boxed } from '../gobject/value/boxed';

@@ -2,7 +2,9 @@
 import { checkOptions, checkRecord, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidState, invalidValue, show } from '../support/messages';
-import { nativeSection, type Resource } from '../native/addon';
+import { nativeSection } from '../native/addon';
+import { PluginRequest } from '../native/enums';
+import type { Serve } from '../native/sections/type-plugin';
 import { handleOf, isObject, setHandle, type GObject } from '../gobject/object/gobject';
 import type { Members } from '../gobject/object/members';
 import { membersOfType } from '../gobject/object/wrapper-classes';
@@ -15,19 +17,7 @@ import { outlines } from './outline';
 import type { TypeInfo } from './typing';
 import { addInterface, registerIncomplete, type Source } from './register';
 
-type Serve = (request: number, type: number | null, iface: number | null) => string[] | null;
-
-interface PluginNative {
-  scriptType(isModule: boolean): number;
-  makePlugin(wrapper: GObject, serve: Serve, moduleName: string | null): number;
-  usePlugin(handle: number): Resource<'plugin-use'>;
-  addInterfaceCheck(raw: (type: number, iface: number) => void): Resource<'interface-check'>;
-}
-
-export const plugins = nativeSection<PluginNative>('type-plugin');
-
-/** As in native/core/define/script_plugin.h. */
-const Request = { use: 0, unuse: 1, complete: 2 } as const;
+export const plugins = nativeSection('type-plugin');
 
 // GLib keeps a plugin for ever once it has a type.
 const kept = new Set<GObject>();
@@ -49,13 +39,13 @@ abstract class Script<Plugin extends GTypePlugin = GTypePlugin> {
   // The addon holds this weakly.
   readonly serve: Serve = (request, type, iface) => {
     // Nothing is left to refuse, so the call that led here throws whatever this throws.
-    if (request === Request.unuse) return (this.unuse(), null);
+    if (request === PluginRequest.unuse) return (this.unuse(), null);
     try {
-      if (request === Request.use) this.use();
+      if (request === PluginRequest.use) this.use();
       else this.complete?.(typeAt(type!), typeAtOrNull(iface));
       return null;
     } catch (cause) {
-      const action = request === Request.use ? 'load' : `complete ${typeAt(type!).name}`;
+      const action = request === PluginRequest.use ? 'load' : `complete ${typeAt(type!).name}`;
       const words = (cause as Error | null)?.message ?? show(cause);
       const code = cause instanceof HostError ? cause.code : 'ERR_PLUGIN_INIT';
       const message = `${this.identity} could not ${action}: ${words}`.replaceAll('\0', ' ');

@@ -12,6 +12,7 @@ import { invalidState, invalidValue } from '../support/messages';
 import { GType, indexOfType, resolveType, typeAt } from '../gobject/type/gtype';
 import { checkBytes } from '../gobject/value/codec';
 import { checkBody, checkSize, contentKeys, implementationOf } from './content';
+import { TypeFlag } from '../native/enums';
 import { Draft, TypeSlot } from './draft';
 import { native, type DefinitionWire, type TypeFlags } from './native';
 import { checkInterfacesFit, checkNoClash, outlineOf, outlines } from './outline';
@@ -189,7 +190,7 @@ export function registerFundamental(definition: unknown): GType {
   const wire = {
     name,
     id: id === undefined ? 0 : checkInteger(id, `${name}, id`, 1, 1020),
-    abilities: ABILITIES.reduce((bits, key, bit) => (has(key) ? bits | (1 << bit) : bits), 0),
+    abilities: ABILITIES.reduce((bits, key) => (has(key) ? bits | TypeFlag[key] : bits), 0),
     ...checkFlags(given, name),
     classSize: checkSize(given.classSize, has('classed') ? 8 : 0, `${name}, classSize`),
     instanceSize: checkSize(

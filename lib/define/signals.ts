@@ -1,14 +1,13 @@
 import { MAX_PARAMETERS } from '../call/signature';
 import { checkArray, checkBoolean, checkChoice, checkOptions } from '../support/validate';
 import { invalidValue } from '../support/messages';
+import { Accumulator } from '../native/enums';
 import { GType } from '../gobject/type/gtype';
 import type { Draft, Method, TypeSlot } from './draft';
 import type { SignalWire } from './native';
 
 const STAGES = { first: 1, last: 2, cleanup: 4 } as const;
 const OPTIONS = { noRecurse: 8, detailed: 16, action: 32, deprecated: 256 } as const;
-const ACCUMULATORS = ['last', 'first', 'true-handled'] as const;
-
 const keysOf = <T extends object>(table: T): (keyof T)[] => Object.keys(table) as (keyof T)[];
 
 function classHandler(
@@ -35,7 +34,7 @@ export function checkSignal(draft: Draft, name: string, definition: unknown): Si
   );
   const returns = draft.type(given.returns ?? GType.NONE, `${subject}, result`);
   const run = checkChoice(given.run ?? 'last', `${subject}, run`, keysOf(STAGES));
-  const accumulator = checkChoice(given.accumulator ?? 'last', subject, ACCUMULATORS);
+  const accumulator = checkChoice(given.accumulator ?? 'last', subject, keysOf(Accumulator));
   if (accumulator === 'true-handled' && returns.type !== GType.BOOLEAN) {
     throw invalidValue(subject, "a result of type 'gboolean' for 'true-handled'", returns.name);
   }
@@ -49,7 +48,7 @@ export function checkSignal(draft: Draft, name: string, definition: unknown): Si
       .reduce<number>((flags, key) => flags | OPTIONS[key], STAGES[run]),
     params,
     returns,
-    accumulator: ACCUMULATORS.indexOf(accumulator),
+    accumulator: Accumulator[accumulator],
     handler:
       given.handler === undefined
         ? null

@@ -2,7 +2,7 @@
 // still be queued at a crash, and a child that sends it rubbish takes the parent down.
 import { v8 } from '../support/builtins';
 import { GError, HostError, type HostErrorCode } from '../support/errors';
-import { nativeSection, type Resource } from '../native/addon';
+import { nativeSection } from '../native/addon';
 
 /** The child reads requests from here, in its event loop. */
 export const REQUEST_FD = 3;
@@ -71,11 +71,5 @@ export class FrameReader {
   }
 }
 
-interface ProcessNative {
-  becomeSupervised(): void;
-  adoptChild(pid: number): Resource<'child'>;
-  forgetChild(child: Resource<'child'>): void;
-}
-
 /** See native/platform/process.h. */
-export const supervision = nativeSection<ProcessNative>('process');
+export const supervision = nativeSection('process');

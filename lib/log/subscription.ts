@@ -5,7 +5,8 @@ import {
   checkOptions,
   checkString,
 } from '../support/validate';
-import { disposeResource, nativeSection, type Resource } from '../native/addon';
+import { disposeResource, nativeSection } from '../native/addon';
+import type { Sink } from '../native/sections/log';
 
 /** Most severe first, as in `GLogLevelFlags`. */
 export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
@@ -36,17 +37,7 @@ export interface LogSubscription extends Disposable {
   close(): void;
 }
 
-type Sink = Resource<'log-sink'>;
-
-interface LogNative {
-  subscribe(domain: string | null, levels: number, echo: boolean, onMessages: () => void): Sink;
-  take(sink: Sink): {
-    messages: { domain: string | null; level: number; text: string }[];
-    missed: number;
-  };
-}
-
-const native = nativeSection<LogNative>('log');
+const native = nativeSection('log');
 
 const bitOf = (level: LogLevel): number => 4 << LEVELS.indexOf(level);
 // Levels that a library defines for itself count as 'message', since GLib prints them by default.

@@ -1,13 +1,7 @@
 import { nativeSection } from '../native/addon';
 
-interface LoopNative {
-  isDriving(): boolean;
-  hold(): void;
-  releaseHold(): void;
-}
-
 // Asking for this section starts the loop.
-const native = nativeSection<LoopNative>('loop');
+const native = nativeSection('loop');
 
 export interface LoopHold extends Disposable {
   release(): void;

@@ -5,7 +5,8 @@ import { HostError } from '../support/errors';
 import { invalidState, suggest } from '../support/messages';
 import { disposeResource } from '../native/addon';
 import { makePointer, type Pointer } from '../gobject/value/pointer';
-import { loader, OpenFlag, type FoundSymbol, type Opening } from '../native/loader';
+import { OpenFlag } from '../native/enums';
+import { loader, type FoundSymbol, type LibraryHandle } from '../native/loader';
 import { declaredTypes, withOwnTypes } from '../call/own-types';
 import { resolveModule, SUFFIX, type LibraryPath } from './resolve';
 
@@ -35,10 +36,10 @@ export function openFlags(given: Partial<Record<keyof OpenOptions, unknown>>, by
 export class GModule implements Disposable {
   /** The real path; a bare name if the dynamic linker found it; `main` for the program. */
   readonly name: string;
-  #opening: Opening | undefined;
+  #opening: LibraryHandle | undefined;
 
   /** Use `GModule.open`. */
-  constructor(token: typeof internal, name: string, opening: Opening) {
+  constructor(token: typeof internal, name: string, opening: LibraryHandle) {
     if (token !== internal) throw invalidState('Get a GModule from GModule.open or plugin.module.');
     this.name = name;
     this.#opening = opening;
@@ -82,7 +83,7 @@ export class GModule implements Disposable {
     return new GModule(internal, 'main', loader.open(null, 0));
   }
 
-  #open(): Opening {
+  #open(): LibraryHandle {
     if (this.#opening) return this.#opening;
     throw invalidState(`The module ${this.name} is closed. Open or load it again.`);
   }
@@ -163,6 +164,6 @@ function exportedNames(path: string): string[] {
 }
 
 /** A view of a plugin's library. Closing it leaves the plugin loaded. */
-export function moduleOfPlugin(path: string, opening: Opening): GModule {
+export function moduleOfPlugin(path: string, opening: LibraryHandle): GModule {
   return new GModule(internal, path, opening);
 }

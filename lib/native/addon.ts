@@ -1,28 +1,25 @@
 // The only file that touches the addon.
-import { HostError, type HostErrorCode } from '../support/errors';
+import { HostError } from '../support/errors';
 import { packageRoot } from '../support/package-files';
+import type { Resource, Settle } from './handles';
+import type { Hooks } from './hooks';
 import { explainLoadFailure } from './load-failure';
+import type { Sections } from './sections';
 
-declare const resourceKind: unique symbol;
-/** A native thing that JavaScript holds: see native/binding/resource.h. */
-export interface Resource<Kind extends string> {
-  readonly [resourceKind]: Kind;
-}
+export type { Resource, Settle };
 
-/** What native work calls when it ends: see native/binding/job.h. */
-export type Settle = (succeeded: boolean, valueOrError: unknown) => void;
-
+/** What native/binding/addon.cc makes for one evaluation of lib/. */
 interface Realm {
   readonly isFirst: boolean;
   readonly registers: Float64Array;
-  section(name: string): unknown;
+  section<Name extends keyof Sections>(name: Name): Sections[Name];
   dispose(resource: Resource<string>): void;
   isHeld(): boolean;
   closeMailbox(): void;
 }
 
 interface Addon {
-  createRealm(hooks: object, asyncResource: object): Realm;
+  createRealm(hooks: Partial<Hooks>, asyncResource: object): Realm;
 }
 
 function loadAddon(): Addon {
@@ -36,9 +33,9 @@ function loadAddon(): Addon {
 }
 
 // Errors are made here and not in C++, so that `instanceof Error` holds inside Jest's sandbox.
-const hooks = {
-  makeError: (code: HostErrorCode, message: string): Error => new HostError(code, message),
-  combineErrors(errors: unknown[]): Error {
+const hooks: Partial<Hooks> = {
+  makeError: (code, message) => new HostError(code, message),
+  combineErrors(errors): Error {
     const first = errors[0] instanceof Error ? ` The first: ${errors[0].message}` : '';
     return new AggregateError(errors, `${errors.length} errors in one native call.${first}`);
   },
@@ -52,16 +49,18 @@ const realm: Realm = loadAddon().createRealm(hooks, asyncResource);
 // for JavaScript.
 if (realm.isFirst) process.once('exit', () => realm.closeMailbox());
 
-/** Arguments and results of the hottest calls: see native/binding/registers.h. */
+/** Arguments and results of the hottest calls: `Register` names the places. */
 export const registers = realm.registers;
 
-/** The functions of one `Section` of the addon. */
-export function nativeSection<Functions>(name: string): Functions {
-  return realm.section(name) as Functions;
+const sections: Partial<Sections> = {};
+
+/** The functions of one `Section` of the addon. The addon makes them when they are first asked for. */
+export function nativeSection<Name extends keyof Sections>(name: Name): Sections[Name] {
+  return (sections[name] ??= realm.section(name));
 }
 
 /** Makes functions available to the addon's `Realm::callHook`. */
-export function provideHooks(functions: Record<string, (...args: never[]) => unknown>): void {
+export function provideHooks(functions: Partial<Hooks>): void {
   Object.assign(hooks, functions);
 }
 

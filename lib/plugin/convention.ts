@@ -7,7 +7,8 @@ import {
   checkString,
 } from '../support/validate';
 import { invalidValue } from '../support/messages';
-import { HostArgumentKind, LoadSpecFlag, type LoadSpec } from '../native/loader';
+import { HostArgumentKind, LoadSpecFlag } from '../native/enums';
+import type { LoadSpec } from '../native/loader';
 import type { GType } from '../gobject/type/gtype';
 
 /** A library that has been read but not loaded. */

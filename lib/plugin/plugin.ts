@@ -2,7 +2,7 @@ import { checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidState, suggest } from '../support/messages';
 import { moduleOfPlugin, type GModule } from '../module/gmodule';
-import { loader, type Exports, type LoadedPlugin, type Opening } from '../native/loader';
+import { loader, type Exports, type LoadedPlugin, type LibraryHandle } from '../native/loader';
 import { declaredTypes, type DeclaredType } from '../call/own-types';
 import { disposeResource, promised } from '../native/addon';
 import type { InstanceOf } from '../gobject/object/typing';
@@ -59,7 +59,7 @@ export class Plugin implements Disposable {
   readonly dependencies: readonly Plugin[];
   readonly #convention: Convention | undefined;
   readonly #request: Request;
-  readonly #opening: Opening;
+  readonly #opening: LibraryHandle;
   #typesAtUnload: DeclaredType[] | undefined;
 
   /** Do not call this constructor. Use `loadPlugin()`. */

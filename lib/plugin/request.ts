@@ -3,7 +3,8 @@ import { checkArray, checkOptions, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue, suggest } from '../support/messages';
 import { openFlags, type ConflictPolicy } from '../module/gmodule';
-import { OpenFlag, type Exports, type LoadSpec } from '../native/loader';
+import { OpenFlag } from '../native/enums';
+import type { Exports, LoadSpec } from '../native/loader';
 import {
   checkAbsolutePath,
   resolveLibrary,

@@ -4,6 +4,8 @@ import { checkFunction } from '../support/validate';
 import { invalidState, invalidValue } from '../support/messages';
 import { fromItem, toItem } from './item';
 import { openAnonymous, openNamed, Primitive, shareOf } from './primitive';
+import { nameOf } from '../native/enum-names';
+import { OnceStatus } from '../native/enums';
 import { native } from './section';
 import {
   checkBlockingOptions,
@@ -15,7 +17,6 @@ import {
 } from './wait';
 
 export type GOnceStatus = 'notcalled' | 'progress' | 'ready';
-const statuses = ['notcalled', 'progress', 'ready'] as const;
 const GOAL = 'another caller to finish it';
 
 // The functions that run on this thread, by GOnce. Each has a context, which tells a call from
@@ -39,7 +40,7 @@ export class GOnce extends Primitive {
   }
 
   get status(): GOnceStatus {
-    return statuses[native().onceStatus(this.#share.live)];
+    return nameOf(OnceStatus, native().onceStatus(this.#share.live));
   }
 
   /** Blocks while another thread runs its function. */

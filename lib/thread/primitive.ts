@@ -3,7 +3,7 @@ import { checkString } from '../support/validate';
 import { invalidState, invalidValue, show } from '../support/messages';
 import { disposeResource, type Resource } from '../native/addon';
 import { asPointer } from '../gobject/value/pointer';
-import { PRIMITIVE_NAMES } from '../native/primitive-names';
+import { PrimitiveKind } from '../native/enums';
 import { native, type Handle, type Kind } from './section';
 
 /** One JavaScript object's share of a native primitive. */
@@ -91,7 +91,7 @@ export function checkName(kind: Kind, name: unknown): string {
 
 /** Makes the primitive if need be. Not for a thread or a pool, which need a function. */
 export function open(kind: Kind, name: string | null = null): Share {
-  return new Share(kind, name, native().open(PRIMITIVE_NAMES.indexOf(kind), name)!);
+  return new Share(kind, name, native().open(PrimitiveKind[kind], name)!);
 }
 
 export function openNamed<T>(kind: Kind, name: unknown, make: () => T): T {

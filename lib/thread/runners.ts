@@ -11,7 +11,7 @@ import {
   type RunnerKind,
 } from './c-function';
 import { checkName, construct, Primitive, Share, shareOf } from './primitive';
-import { PRIMITIVE_NAMES } from '../native/primitive-names';
+import { PrimitiveKind } from '../native/enums';
 import { native, type Handle } from './section';
 import {
   checkBlockingOptions,
@@ -32,8 +32,7 @@ function openRunner(
   create: (name: string) => Handle,
 ): Share {
   const checked = checkName(kind, name);
-  const handle =
-    fn === undefined ? native().open(PRIMITIVE_NAMES.indexOf(kind), checked) : create(checked);
+  const handle = fn === undefined ? native().open(PrimitiveKind[kind], checked) : create(checked);
   if (handle === undefined) {
     throw invalidState(
       `There is no ${kind} named ${show(name)} yet. Give ${kind}.named() the function to run.`,

@@ -53,8 +53,8 @@ FastCall::FastCall(Realm& realm, const Signature& signature)
 
 inline core::Cell FastCall::argument(size_t index, Pin& pin) const {
   const core::ValueType& type = parameters_[index];
-  if (type.kind != Kind::Object) return registers_.read(index, type.kind);
-  pin = wrappers_.pin(registers_.index(index), type.gtype);
+  if (type.kind != Kind::Object) return registers_.read(kFirstArgumentRegister + index, type.kind);
+  pin = wrappers_.pin(registers_.index(kFirstArgumentRegister + index), type.gtype);
   return core::pointerCell(pin.object());
 }
 

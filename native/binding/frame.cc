@@ -16,8 +16,8 @@ napi_value valueOf(const Napi::Error& error) noexcept {
 
 napi_value toError(Realm& realm, const core::Failure& failure) noexcept {
   try {
-    return realm.callHook("makeError", {Napi::String::New(realm.env, failure.code()),
-                                        Napi::String::New(realm.env, failure.what())});
+    return realm.callHook(hooks::kMakeError, {Napi::String::New(realm.env, failure.code()),
+                                              Napi::String::New(realm.env, failure.what())});
   } catch (const Napi::Error& error) {
     return valueOf(error);  // a stack overflow, or the worker is being terminated
   }
@@ -33,7 +33,7 @@ void Frame::wakeMainContext() {
 }
 
 void Frame::markLentArrays() {
-  for (napi_value array : *lent_) realm_.callHook("keepInPlace", {array});
+  for (napi_value array : *lent_) realm_.callHook(hooks::kKeepInPlace, {array});
   lent_ = nullptr;
 }
 
@@ -87,7 +87,7 @@ napi_value Frame::takeError() noexcept {
   if (napi_get_array_length(env, list, &length) != napi_ok) return nullptr;
   napi_get_element(env, list, 0, &error);
   try {
-    return length > 1 ? realm_.callHook("combineErrors", {list}) : error;
+    return length > 1 ? realm_.callHook(hooks::kCombineErrors, {list}) : error;
   } catch (const Napi::Error&) {
     return error;
   }

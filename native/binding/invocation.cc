@@ -104,7 +104,7 @@ Napi::Value Invocation::finish(Realm& realm) {
     const core::Cell cell = core::pointerCell(error_.get());
     const Napi::Value wire =
         toWire(realm, {core::ValueType::of(G_TYPE_ERROR), cell, core::Transfer::None});
-    throw Napi::Error(realm.env, realm.callHook("makeGError", {wire}));
+    throw Napi::Error(realm.env, realm.callHook(hooks::kMakeGError, {wire}));
   }
   const Napi::Value result = toWire(realm, std::move(result_));
   Napi::Array all;

@@ -106,7 +106,8 @@ Napi::Value createWithMany(const Call& call) {
 // The handle is in register 0.
 Napi::Value release(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
-  wrappers.release(wrappers.pin(call.realm.state<Registers>().index(0), G_TYPE_OBJECT).slot());
+  wrappers.release(
+      wrappers.pin(call.realm.state<Registers>().index(kHandleRegister), G_TYPE_OBJECT).slot());
   return {};
 }
 

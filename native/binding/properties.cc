@@ -69,8 +69,8 @@ struct Target {
   explicit Target(Realm& realm) : Target(realm.state<Properties>()) {}
   explicit Target(Properties& properties)
       : registers(properties.registers),
-        property(properties.at(registers.index(1))),
-        pin(properties.wrappers.pin(registers.index(0), property.instanceType)) {}
+        property(properties.at(registers.index(kPropertyRegister))),
+        pin(properties.wrappers.pin(registers.index(kHandleRegister), property.instanceType)) {}
 
   void read(GValue* value) const {
     GParamSpec* spec = property.spec;
@@ -135,7 +135,8 @@ Napi::Value set(const Call& call) {
   const Target target(call.realm);
   GValue value = target.numberValue();
   const core::ValueType type = target.property.type;
-  core::Argument argument(type, target.registers.read(2, type.kind), core::Transfer::None);
+  core::Argument argument(type, target.registers.read(kPropertyValueRegister, type.kind),
+                          core::Transfer::None);
   target.write(argument, &value);
   return {};
 }

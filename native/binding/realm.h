@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "binding/environment.h"
+#include "binding/hooks.h"
 
 namespace binding {
 
@@ -29,7 +30,7 @@ class Realm {
   }
 
   // Calls a function that the TypeScript layer has provided through `provideHooks`.
-  Napi::Value callHook(const char* name, std::initializer_list<napi_value> args) const;
+  Napi::Value callHook(const Hook& hook, std::initializer_list<napi_value> args) const;
 
   void clear();
 

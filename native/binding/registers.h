@@ -13,6 +13,15 @@
 
 namespace binding {
 
+// As `Register` in lib/native/enums.ts.
+enum Register : size_t {
+  kResultRegister = 0,
+  kFirstArgumentRegister = 0,
+  kHandleRegister = 0,
+  kPropertyRegister = 1,
+  kPropertyValueRegister = 2,
+};
+
 class Registers {
  public:
   static constexpr size_t kCount = 8;
@@ -50,9 +59,9 @@ class Registers {
   }
 
   void writeResult(core::Kind kind, core::Cell cell) {
-    values_[0] = kind == core::Kind::Double  ? cell.real
-                 : kind == core::Kind::Float ? cell.single
-                                             : static_cast<double>(cell.integer);
+    values_[kResultRegister] = kind == core::Kind::Double  ? cell.real
+                               : kind == core::Kind::Float ? cell.single
+                                                           : static_cast<double>(cell.integer);
   }
 
  private:

@@ -78,4 +78,12 @@ Napi::Object Section::load(Realm& realm, const std::string& name) {
   throw core::invalidState("The addon has no section '" + name + "'. Rebuild gobject-host.");
 }
 
+std::vector<const char*> Section::names() {
+  std::vector<const char*> names;
+  for (const Section* section = firstSection; section != nullptr; section = section->next_) {
+    names.push_back(section->name_);
+  }
+  return names;
+}
+
 }  // namespace binding

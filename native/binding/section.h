@@ -3,6 +3,7 @@
 //   Napi::Value typeDepth(const Call& call) { ... }
 //   const Section section("type", [](Exports& exports) { exports.add<typeDepth>("depth"); });
 //
+// lib/native/sections/ declares each section for TypeScript.
 // A function may throw core::Failure or Napi::Error; an empty Napi::Value is `undefined`.
 #pragma once
 
@@ -10,6 +11,7 @@
 
 #include <array>
 #include <string>
+#include <vector>
 
 #include "binding/frame.h"
 
@@ -76,6 +78,7 @@ class Section {
   Section(const char* name, Install install) noexcept;
 
   static Napi::Object load(Realm& realm, const std::string& name);
+  static std::vector<const char*> names();
 
  private:
   const char* name_;

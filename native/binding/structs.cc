@@ -1,5 +1,4 @@
-// What it takes to give a C type a JavaScript form. The TypeScript side is
-// lib/gobject/value/native.ts.
+// What it takes to give a C type a JavaScript form.
 #include "binding/section.h"
 #include "binding/type_table.h"
 #include "binding/wire.h"

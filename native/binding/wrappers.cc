@@ -125,12 +125,12 @@ void Wrappers::damp(Slot& slot) const {
 Napi::Value Wrappers::wrap(core::OwnedObject object) {
   if (napi_value existing = find(object.get())) return {realm_.env, existing};
   const Napi::Value wrapper =
-      realm_.callHook("makeWrapper", {typeToJs(realm_, G_OBJECT_TYPE(object.get()))});
+      realm_.callHook(hooks::kMakeWrapper, {typeToJs(realm_, G_OBJECT_TYPE(object.get()))});
   // Describing the class may have run code that has wrapped this very object.
   if (napi_value existing = find(object.get())) return {realm_.env, existing};
   const uint32_t handle = attach(std::move(object), wrapper);
   try {
-    realm_.callHook("setHandle", {wrapper, Napi::Number::New(realm_.env, handle)});
+    realm_.callHook(hooks::kSetHandle, {wrapper, Napi::Number::New(realm_.env, handle)});
   } catch (...) {
     release(slotAt(handle));
     throw;

@@ -4,6 +4,7 @@ import type { GType } from '../type/gtype';
 import { checkTrulyEmpty } from '../value/records';
 import { eachToNative, setHandle, wrapperToken, type GObject } from './gobject';
 import type { Members } from './members';
+import type { Made } from '../../native/sections/object';
 import { objects } from './native';
 import { wrapperClassAt, type WrapperClassInfo } from './wrapper-classes';
 
@@ -24,7 +25,7 @@ function construct(
   members: Members,
   wrapper: GObject,
   given: Record<string, unknown>,
-): number | GObject {
+): Made {
   const names = Object.keys(given);
   if (names.length === 1) {
     const { index, toNative, subject } = members.property(names[0]!);
@@ -45,7 +46,7 @@ export function createObject(type: GType, typeIndex: number, properties: unknown
     properties === undefined
       ? objects.create(typeIndex, wrapper)
       : construct(typeIndex, members, wrapper, checkRecord(properties, 'create'));
-  if (typeof made !== 'number') return made;
+  if (typeof made !== 'number') return made as GObject;
   setHandle(wrapper, made);
   return wrapper;
 }

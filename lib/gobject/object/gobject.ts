@@ -3,6 +3,7 @@ import { HostError } from '../../support/errors';
 import { holdUntilSettled } from '../../loop/main-loop';
 import { invalidState, invalidValue, wrongCount } from '../../support/messages';
 import { registers } from '../../native/addon';
+import { Register } from '../../native/enums';
 import type { GType } from '../type/gtype';
 import { unchanged, type Codec } from '../value/codec';
 import {
@@ -282,7 +283,7 @@ export class GObject implements Disposable {
     this.#handle = RELEASED;
     releases++;
     this.#listeners?.forget();
-    registers[0] = handle;
+    registers[Register.handle] = handle;
     objects.release();
   }
 
@@ -384,19 +385,19 @@ export function setHandle(object: GObject, handle: number): void {
 }
 
 export function readProperty(object: GObject, property: Property): unknown {
-  registers[0] = handleOf(object, property.subject);
-  registers[1] = property.index;
+  registers[Register.handle] = handleOf(object, property.subject);
+  registers[Register.property] = property.index;
   if (property.numberFromNative === undefined) return property.fromNative(get());
   getNumber();
-  return property.numberFromNative(registers[0]);
+  return property.numberFromNative(registers[Register.result]!);
 }
 
 export function writeProperty(object: GObject, property: Property, value: unknown): void {
   const wire = property.toNative(value, property.subject);
-  registers[0] = handleOf(object, property.subject);
-  registers[1] = property.index;
+  registers[Register.handle] = handleOf(object, property.subject);
+  registers[Register.property] = property.index;
   if (property.numberFromNative === undefined) return set(wire);
-  registers[2] = wire as number;
+  registers[Register.propertyValue] = wire as number;
   setNumber();
 }
 

@@ -4,7 +4,8 @@ import { checkBoolean, checkOptions } from '../../support/validate';
 import { invalidValue } from '../../support/messages';
 import { unchanged } from '../value/codec';
 import type { Signal } from './members';
-import { signals, type RawHandler } from './native';
+import type { RawHandler } from '../../native/sections/signal';
+import { signals } from './native';
 
 export type Handler = (this: object, ...params: unknown[]) => unknown;
 

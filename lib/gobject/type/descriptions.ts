@@ -1,5 +1,6 @@
 // What a type says about its properties, signals and values.
-import { nativeSection, type Resource } from '../../native/addon';
+import { nativeSection } from '../../native/addon';
+import type { ParamWire } from '../../native/sections/param';
 import { codecFor } from '../value/codec';
 import { indexOfType, typeAt, typeAtOrNull, type GType } from './gtype';
 
@@ -84,29 +85,8 @@ export interface EnumValue {
   readonly value: number;
 }
 
-export type ParamWire = number | Resource<'argument'>;
-
-interface ParamNative {
-  list(type: number): number[];
-  describe(param: ParamWire): Pick<
-    PropertyDescription,
-    'name' | 'nick' | 'blurb' | 'minimum' | 'maximum'
-  > & {
-    flags: number;
-    type: number;
-    owner: number | null;
-  };
-  defaultValue(param: ParamWire): unknown;
-}
-
-interface SignalNative {
-  describe(
-    type: number,
-  ): { name: string; id: number; flags: number; params: number[]; returns: number }[];
-}
-
-const params = nativeSection<ParamNative>('param');
-const signals = nativeSection<SignalNative>('signal');
+const params = nativeSection('param');
+const signals = nativeSection('signal');
 
 const installedParams: PropertyDescription[] = [];
 const paramWires = new WeakMap<object, ParamWire>();

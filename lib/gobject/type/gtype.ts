@@ -1,6 +1,7 @@
 import { checkString } from '../../support/validate';
 import { HostError } from '../../support/errors';
 import { invalidState, invalidValue, suggest } from '../../support/messages';
+import { TypeFlag } from '../../native/enums';
 import { createObject } from '../object/create';
 import type { InstanceOf, PropertiesOf, UntypedObject } from '../object/typing';
 import { pointerAt, type Pointer } from '../value/pointer';
@@ -42,16 +43,6 @@ export interface TypeQuery {
   /** The size of the instance struct, in bytes. */
   readonly instanceSize: number;
 }
-
-const TypeFlag = {
-  classed: 1,
-  instantiatable: 2,
-  derivable: 4,
-  deepDerivable: 8,
-  abstract: 16,
-  valueAbstract: 32,
-  final: 64,
-} as const;
 
 declare const valueType: unique symbol;
 const internal = Symbol('internal');

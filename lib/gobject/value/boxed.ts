@@ -1,9 +1,8 @@
 import { invalidState, invalidValue } from '../../support/messages';
-import { disposeResource, type Resource } from '../../native/addon';
+import { disposeResource, nativeSection, type Resource } from '../../native/addon';
 import { indexOfType, kindOfType, resolveType, type GType, type TypeRef } from '../type/gtype';
 import type { Codec } from './codec';
 import { formOf } from './forms';
-import { structs } from './native';
 
 const internal = Symbol('internal');
 let peek: (value: object) => Resource<'argument'> | null | undefined;
@@ -48,7 +47,7 @@ export class Boxed implements Disposable {
     if (kindOfType(gtype) !== 'foreign' || !gtype.isValueType) {
       throw invalidValue('Boxed.blank', "a fundamental type of a library's own", gtype.name);
     }
-    return new Boxed(internal, gtype, structs().blank(indexOfType(gtype)));
+    return new Boxed(internal, gtype, nativeSection('struct').blank(indexOfType(gtype)));
   }
 
   /** The type of the value. */

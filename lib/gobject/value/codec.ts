@@ -5,8 +5,9 @@ import { checkArray, checkBoolean, checkInteger, checkString } from '../../suppo
 import { GError } from '../../support/errors';
 import { invalidValue } from '../../support/messages';
 import { provideHooks } from '../../native/addon';
+import type { ParamWire } from '../../native/sections/param';
 import { objectCodec } from '../object/gobject';
-import { paramFromWire, wireOfParam, type ParamWire } from '../type/descriptions';
+import { paramFromWire, wireOfParam } from '../type/descriptions';
 import { indexOfType, kindOfType, resolveType, typeAt, type GType } from '../type/gtype';
 import { boxedCodec } from './boxed';
 import { enumCodec, flagsCodec } from './enums';

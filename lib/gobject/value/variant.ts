@@ -9,18 +9,7 @@ import { checkVariantText } from './variant-text';
 
 type Held = Resource<'argument'>;
 
-interface VariantNative {
-  checkType(type: string): void;
-  build(type: string, wire: unknown): Held;
-  parse(text: string, type: string | null): Held;
-  typeString(variant: Held): string;
-  read(variant: Held): unknown;
-  print(variant: Held): string;
-  serialize(variant: Held): Uint8Array;
-  deserialize(type: string, bytes: Uint8Array): Held;
-}
-
-const native = nativeSection<VariantNative>('variant');
+const native = nativeSection('variant');
 
 const NUMBER_KINDS: Partial<Record<string, NumberKind>> = {
   y: 'uint8',

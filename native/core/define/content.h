@@ -31,7 +31,7 @@ struct Property {
   Route* setter = nullptr;
 };
 
-enum class Accumulator { Last, First, TrueHandled };
+enum class Accumulator { Last = 0, First = 1, TrueHandled = 2 };
 
 struct Signal {
   std::string name;

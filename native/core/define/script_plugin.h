@@ -20,7 +20,8 @@
 
 namespace core::define {
 
-enum class Request { Use, Unuse, Complete };  // to a module, the first two mean load and unload
+// To a module, the first two mean load and unload.
+enum class Request { Use = 0, Unuse = 1, Complete = 2 };
 using Verdict = std::optional<Failure>;
 
 // What `serve` answers if its thread was stopped before or while it ran.

@@ -25,7 +25,7 @@ enum LoadSpecFlags : guint {
   kLoadSpecHostGivesModule = 4,
 };
 
-enum HostArgumentKind : guint { kHostNumber, kHostText, kHostFile, kHostError };
+enum HostArgumentKind : guint { kHostNumber = 0, kHostText = 1, kHostFile = 2, kHostError = 3 };
 constexpr guint kMaxHostArguments = 6;
 
 struct HostArgumentData {

@@ -9,7 +9,7 @@
 namespace core {
 
 // Finalized means that GObject's own finalize has run, so every class has chained up to it.
-enum class LifeStage { Alive, Disposed, Finalized };
+enum class LifeStage { Alive = 0, Disposed = 1, Finalized = 2 };
 using LifeWatch = std::atomic<LifeStage>;
 
 // Holds no reference to the object.

@@ -20,7 +20,17 @@
 
 namespace core::threading {
 
-enum class Kind : guint8 { Mutex, RecMutex, RWLock, Cond, Once, Private, Queue, Pool, Thread };
+enum class Kind : guint8 {
+  Mutex = 0,
+  RecMutex = 1,
+  RWLock = 2,
+  Cond = 3,
+  Once = 4,
+  Private = 5,
+  Queue = 6,
+  Pool = 7,
+  Thread = 8
+};
 
 // Only a GRWLock is ever held, or waited for, as Shared.
 enum Mode : guint8 { Exclusive, Shared };
