@@ -73,7 +73,10 @@ export class Structure {
    *
    * @throws `ERR_INVALID_VALUE` if the text cannot be parsed, or if a field has no GStreamer type.
    * @example
-   * Structure.from({ name: 'options', fields: { quality: 80 } }).fields.quality; // 80
+   * ```js
+   * const options = Structure.from({ name: 'options', fields: { quality: 80 } });
+   * console.log(options.fields.quality); // 80
+   * ```
    */
   static from(value: StructureLike): Structure {
     return structure.copy(structureToC(value, 'Structure.from')) as Structure;
@@ -109,7 +112,10 @@ export class Caps {
    *
    * @throws `ERR_INVALID_VALUE` if the text cannot be parsed, or if a field has no GStreamer type.
    * @example
-   * Caps.from('video/x-raw, width=320').structures[0].fields.width; // 320
+   * ```js
+   * const caps = Caps.from('video/x-raw, width=320');
+   * console.log(caps.structures[0].fields.width); // 320
+   * ```
    */
   static from(value: CapsLike): Caps {
     return caps.copy(capsToC(value, 'Caps.from')) as Caps;

@@ -111,7 +111,10 @@ export function elementsOf(bin: GObject): GObject[] {
  * @throws `ERR_TYPE_NOT_FOUND` if GStreamer has no element factory of that name.
  * @throws `ERR_PLUGIN_INIT` if the plugin that has the factory does not load.
  * @example
- * pipeline.add(makeElement('videotestsrc', { name: 'source', pattern: 'ball' }));
+ * ```js
+ * const source = makeElement('videotestsrc', { pattern: 'ball' });
+ * console.log(source.pattern); // ball
+ * ```
  */
 export function makeElement(factory: string, properties?: Record<string, unknown>): UntypedObject {
   const found = gst.element_factory_find(checkString(factory, 'makeElement'));
@@ -150,7 +153,10 @@ function outermost(object: GObject): GObject {
  *
  * @throws `ERR_INVALID_STATE` if the two are not in one pipeline, or have no format in common.
  * @example
- * decoder.on('pad-added', (pad) => link(pad, pipeline.element('out')));
+ * ```js
+ * const pipeline = parseLaunch('videotestsrc name=source fakesink name=out');
+ * link(pipeline.element('source'), pipeline.element('out'));
+ * ```
  */
 export function link(source: GObject, sink: GObject): void {
   const from = endOfLink(source, 'link, source');

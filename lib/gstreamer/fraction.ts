@@ -41,7 +41,9 @@ export class Fraction {
    *
    * @throws `ERR_INVALID_VALUE` if a term is not a 32-bit integer, or if the denominator is 0.
    * @example
-   * Number(new Fraction(30000, 1001)); // 29.97...
+   * ```js
+   * console.log(Number(new Fraction(25, 2))); // 12.5
+   * ```
    */
   constructor(numerator: number, denominator = 1) {
     [this.numerator, this.denominator] = checkTerms({ numerator, denominator }, 'new Fraction');

@@ -262,9 +262,12 @@ export class Pipeline implements AsyncDisposable {
  *
  * @throws The parser's `GError`, for example if an element does not exist or cannot be linked.
  * @example
- * await using pipeline = parseLaunch('videotestsrc num-buffers=10 ! fakesink');
+ * ```js
+ * const pipeline = parseLaunch('videotestsrc num-buffers=10 ! fakesink');
  * await pipeline.play();
  * await pipeline.finished();
+ * await pipeline.stop();
+ * ```
  */
 export function parseLaunch(description: string): Pipeline {
   const text = checkString(description, 'parseLaunch');
