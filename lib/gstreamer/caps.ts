@@ -34,7 +34,13 @@ const caps = declare('gst_caps_', {
 
 /** What can be given in place of a `Structure`: GStreamer's notation, or a name and fields. */
 export type StructureLike =
-  string | { readonly name: string; readonly fields?: Readonly<Record<string, unknown>> };
+  | string
+  | {
+      /** The name of the structure, such as `video/x-raw`. */
+      readonly name: string;
+      /** The value of each field. */
+      readonly fields?: Readonly<Record<string, unknown>>;
+    };
 /** What can be given in place of `Caps`: GStreamer's notation, one structure, or several. */
 export type CapsLike = Caps | StructureLike | readonly StructureLike[];
 
@@ -75,7 +81,7 @@ export class Structure {
    * @example
    * ```js
    * const options = Structure.from({ name: 'options', fields: { quality: 80 } });
-   * console.log(options.fields.quality); // 80
+   * console.log(options.fields.quality); // Prints: 80
    * ```
    */
   static from(value: StructureLike): Structure {
@@ -114,7 +120,7 @@ export class Caps {
    * @example
    * ```js
    * const caps = Caps.from('video/x-raw, width=320');
-   * console.log(caps.structures[0].fields.width); // 320
+   * console.log(caps.structures[0].fields.width); // Prints: 320
    * ```
    */
   static from(value: CapsLike): Caps {

@@ -113,7 +113,7 @@ export function elementsOf(bin: GObject): GObject[] {
  * @example
  * ```js
  * const source = makeElement('videotestsrc', { pattern: 'ball' });
- * console.log(source.pattern); // ball
+ * console.log(source.pattern); // Prints: ball
  * ```
  */
 export function makeElement(factory: string, properties?: Record<string, unknown>): UntypedObject {

@@ -1,8 +1,7 @@
 import { invalidValue } from '../support/messages';
 
 /** What can be given in place of a `Fraction`: its two terms, text like `'30/1'`, or an integer. */
-export type FractionLike =
-  { readonly numerator: number; readonly denominator: number } | string | number;
+export type FractionLike = Pick<Fraction, 'numerator' | 'denominator'> | string | number;
 
 // GStreamer refuses the lowest 32-bit integer, which has no negation.
 const LIMIT = 2 ** 31 - 1;
@@ -42,7 +41,7 @@ export class Fraction {
    * @throws `ERR_INVALID_VALUE` if a term is not a 32-bit integer, or if the denominator is 0.
    * @example
    * ```js
-   * console.log(Number(new Fraction(25, 2))); // 12.5
+   * console.log(Number(new Fraction(25, 2))); // Prints: 12.5
    * ```
    */
   constructor(numerator: number, denominator = 1) {
