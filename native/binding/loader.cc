@@ -139,10 +139,10 @@ Napi::Value exportsOf(const Call& call) {
   return runOrStart(call, call[1], [path = nameFromJs(call[0])]() -> Outcome {
     const core::LibraryFile file(path);
     std::vector<std::pair<std::string, bool>> symbols;
-    for (const platform::ElfSymbol& symbol : file.elf.symbols) {
-      if (symbol.isDefined) symbols.emplace_back(symbol.name, symbol.isFunction);
-    }
-    std::vector<std::string> needs(file.elf.needed.begin(), file.elf.needed.end());
+    symbols.reserve(file.parsed.exports.size());
+    for (const auto& [name, isFunction] : file.parsed.exports)
+      symbols.emplace_back(name, isFunction);
+    std::vector<std::string> needs(file.parsed.needed.begin(), file.parsed.needed.end());
     return [symbols = std::move(symbols), needs = std::move(needs)](Realm& realm) {
       Napi::Array functions = Napi::Array::New(realm.env);
       Napi::Array variables = Napi::Array::New(realm.env);

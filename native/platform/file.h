@@ -23,15 +23,15 @@ class Descriptor {
 
 struct FileStamp {
   uint64_t device = 0;
-  uint64_t inode = 0;
+  uint64_t number = 0;  // of the file on its device
   uint64_t size = 0;
   int64_t modified = 0;
 
-  bool isSameInode(const FileStamp& other) const {
-    return device == other.device && inode == other.inode;
+  bool isSameFile(const FileStamp& other) const {
+    return device == other.device && number == other.number;
   }
   bool operator==(const FileStamp& other) const {
-    return isSameInode(other) && size == other.size && modified == other.modified;
+    return isSameFile(other) && size == other.size && modified == other.modified;
   }
 };
 
@@ -46,10 +46,11 @@ struct FileContents {
   std::string bytes;
   FileStamp stamp;
 };
-// Throws std::system_error. Of a file that does not start as ELF files do, gives only the start.
+// Throws std::system_error. Of a file that does not start as libraries do, gives only the start.
 FileContents readLibraryFile(const std::string& path);
 
-// A file without a folder, which /proc/self/maps shows under `label`. Throws std::system_error.
+// A file without a folder, which the process's list of mappings shows under `label`. Throws
+// std::system_error.
 class MemoryFile {
  public:
   explicit MemoryFile(const std::string& label);
@@ -63,7 +64,7 @@ class MemoryFile {
   Descriptor descriptor_;
 };
 
-// Keeps the file's inode number from being given to another file. Null if that fails.
-std::shared_ptr<void> reserveInode(const std::string& path);
+// Keeps the file's number from being given to another file. Null if that fails.
+std::shared_ptr<void> reserveIdentity(const std::string& path);
 
 }  // namespace platform

@@ -1,8 +1,7 @@
-// The dynamic linker, and the libraries that it has mapped.
+// The system's loader of libraries, and the libraries that it has mapped.
 #pragma once
 
-#include <elf.h>
-
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -11,33 +10,40 @@
 #include <string_view>
 #include <vector>
 
+#include "platform/library_format.h"
+
 namespace platform {
 
 class LinkError : public std::runtime_error {
  public:
   enum class Kind { MissingFile, MissingSymbol, MissingVersion, Other };
 
-  // `text` is the dynamic linker's own, in English.
+  // `text` is the system's own, in English.
   explicit LinkError(const std::string& text);
+  static LinkError missingImport(const std::string& name);
 
   Kind kind = Kind::Other;
   std::string subject;  // the missing file or symbol
 };
 
-// A mapped library. Only `name`, `bias` and contains() are valid once it has been unmapped.
-struct Object {
-  std::string name;
-  uintptr_t bias = 0;
-  std::vector<Elf64_Phdr> segments;
+// A mapped library. Only `name`, `base` and contains() are valid once it has been unmapped.
+struct MappedLibrary {
+  struct Range {
+    uintptr_t start;
+    size_t size;
+  };
+
+  std::string name;    // as the system knows it
+  uintptr_t base = 0;  // no two libraries have the same at one time
+  std::vector<Range> ranges;
+  const void* headers = nullptr;  // for the platform's own code
+  size_t headerCount = 0;
 
   bool contains(const void* address) const;
   bool containsText(std::string_view text) const;
-  // A dynamic tag's value, and the address that it stands for. Zero if there is no such tag.
-  uint64_t valueOf(int64_t tag) const;
-  uintptr_t addressOf(int64_t tag) const;
   std::vector<std::string> needed() const;
-  bool isNeverUnmapped() const { return (valueOf(DT_FLAGS_1) & DF_1_NODELETE) != 0; }
-  bool hasConstructors() const { return valueOf(DT_INIT_ARRAYSZ) > sizeof(void*); }
+  bool isNeverUnmapped() const;
+  bool hasConstructors() const;
 };
 
 struct OpenMode {
@@ -56,7 +62,7 @@ class Handle {
   static Handle program();
 
   explicit operator bool() const { return handle_ != nullptr; }
-  Object object() const;
+  MappedLibrary mapped() const;
   // Searches the library, then its dependencies. Null if there is none.
   void* symbol(const std::string& name) const;
 
@@ -69,27 +75,37 @@ class Handle {
   std::unique_ptr<void, Close> handle_;
 };
 
-// The `bias` of every mapped library, in ascending order.
-std::vector<uintptr_t> mappedBiases();
-bool isMapped(const Object& object);
-std::optional<Object> objectAt(const void* address);
+// The `base` of every mapped library, in ascending order.
+std::vector<uintptr_t> mappedBases();
+bool isMapped(const MappedLibrary& library);
+std::optional<MappedLibrary> libraryAt(const void* address);
 bool isFunction(const void* address);
-void keepMappedForever(const Object& object);
-// For a library made by relocatableCopy(). `size` is the original's DT_INIT_ARRAYSZ.
-void runConstructors(const Object& object, size_t size);
+void keepMappedForever(const MappedLibrary& library);
+
+// The library, changed so that it can be loaded from anywhere as if from `folder`. Its constructors
+// wait for runConstructors(), and it uses its own definition of each export that `prefersOwn`
+// picks.
+std::string relocatableCopy(const ParsedLibrary& file, const std::string& folder,
+                            const std::function<bool(std::string_view)>& prefersOwn);
+void runConstructors(const MappedLibrary& copy, const ParsedLibrary& file);
+
+// Makes `opened` and what came with it use the libraries that they were linked to, where the
+// program exports a version of its own. `mappedBefore` is from mappedBases().
+void useSystemLibraries(const MappedLibrary& opened, const std::vector<uintptr_t>& mappedBefore);
+// Lets every library find g_thread_init(). False if that cannot be done.
+bool shareGThread();
 
 // Makes the library call what `replacement` gives in place of each import for which that is not
 // null. Its own exports, which the program can override, count if asked. Throws std::system_error.
-void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement,
+void rebindImports(const MappedLibrary& library,
+                   const std::function<void*(const char*)>& replacement,
                    bool withOwnSymbols = false);
 // A function that a lazily opened library would fail to find when it came to call it.
 std::optional<std::string> firstUnresolvedImport(const Handle& library);
 
 // Moves the library's pages out of its file, which can then be overwritten without harm. No thread
 // may write to its variables meanwhile. Throws std::system_error, and leaves the library working.
-void detachFromFile(const Object& object);
+void detachFromFile(const MappedLibrary& library);
 std::vector<int> threadIds();
-
-size_t pageSize();
 
 }  // namespace platform

@@ -9,7 +9,6 @@
 #include <unordered_map>
 
 #include "core/loader/guard_hook.h"
-#include "core/loader/system_zlib.h"
 
 namespace core {
 namespace {
@@ -28,7 +27,7 @@ void keepFor(const Hook& hook, Image* image) {
 Word keepMapped(GuardedCall& call) {
   const int index = call.hook.keptArgument;
   const void* kept = index < 0 ? nullptr : call.words[index];
-  const bool isCallers = index < 0 || call.caller.object.contains(kept);
+  const bool isCallers = index < 0 || call.caller.library.contains(kept);
   if (isCallers ? !call.caller.isResident : kept != nullptr) {
     const StateLock lock = lockState();
     keepFor(call.hook, isCallers ? &call.caller : imageAt(kept));
@@ -40,7 +39,7 @@ Word keepMapped(GuardedCall& call) {
 Word keepCallerMapped(GuardedCall& call) {
   for (unsigned index = 0; index < call.hook.arity && !call.caller.isResident; index++) {
     if ((call.hook.ownArguments >> index & 1U) == 0) continue;
-    if (!call.caller.object.contains(call.words[index])) continue;
+    if (!call.caller.library.contains(call.words[index])) continue;
     const StateLock lock = lockState();
     keepFor(call.hook, &call.caller);
   }
@@ -74,12 +73,13 @@ Word hideEntryPoints(GuardedCall& call) {
 }
 
 // A host library, such as GStreamer, opens plugins by itself.
-Word openWithSystemZlib(GuardedCall& call) {
-  const std::vector<uintptr_t> before = platform::mappedBiases();
+Word openWithSystemLibraries(GuardedCall& call) {
+  const std::vector<uintptr_t> before = platform::mappedBases();
   auto* module = static_cast<GModule*>(call.forward());
   if (module == nullptr) return nullptr;
   if (const auto opened = platform::Handle::find(g_module_name(module))) {
-    useSystemZlib(opened.object(), before);
+    const LinkLock link(linkMutex());
+    platform::useSystemLibraries(opened.mapped(), before);
   }
   return module;
 }
@@ -112,8 +112,8 @@ constexpr Hook kHooks[] = {
     {"g_type_from_name", 1, findTypeByName},
     {"g_module_make_resident", 1, noteResidentModule},
     {"g_module_symbol", 3, hideEntryPoints},
-    {"g_module_open", 2, openWithSystemZlib},
-    {"g_module_open_full", 3, openWithSystemZlib},
+    {"g_module_open", 2, openWithSystemLibraries},
+    {"g_module_open_full", 3, openWithSystemLibraries},
 
     keeps("g_type_add_interface_static", 3),
     keeps("g_type_add_interface_dynamic", 3),
@@ -255,7 +255,7 @@ void* thunkFor(Image& caller, Target& target) {
   if (code != nullptr) return code;
   void* address = nullptr;
   auto* thunk = static_cast<Thunk*>(ffi_closure_alloc(sizeof(Thunk), &address));
-  if (thunk == nullptr) throw std::system_error(ENOMEM, std::generic_category());
+  if (thunk == nullptr) throw std::system_error(std::make_error_code(std::errc::not_enough_memory));
   thunk->target = &target;
   thunk->caller = &caller;
   ffi_prep_closure_loc(&thunk->closure, &target.cif, enter, thunk, address);
@@ -275,12 +275,12 @@ Word GuardedCall::forward() const {
 
 void guard(Image& image) {
   if (image.isExempt) return;
-  platform::rebindImports(image.object, [&](const char* name) -> void* {
+  platform::rebindImports(image.library, [&](const char* name) -> void* {
     Target* target = findTarget(name);
     if (target == nullptr) return nullptr;
     // Such a library is a framework, as GIO is, and calls these too often to go through us.
     const auto serve = target->hook->serve;
-    if ((serve == keepMapped || serve == keepCallerMapped) && image.object.isNeverUnmapped())
+    if ((serve == keepMapped || serve == keepCallerMapped) && image.library.isNeverUnmapped())
       return nullptr;
     return thunkFor(image, *target);
   });

@@ -58,8 +58,8 @@ Image& ownerFor(const ModuleClaims& record, Image& caller) {
 }
 
 const Image* definerOf(const GTypeInfo& info, const Image& caller) {
-  const bool isCallers = caller.object.contains(reinterpret_cast<void*>(info.class_init)) ||
-                         caller.object.contains(info.class_data);
+  const bool isCallers = caller.library.contains(reinterpret_cast<void*>(info.class_init)) ||
+                         caller.library.contains(info.class_data);
   return isCallers ? &caller : nullptr;
 }
 

@@ -28,11 +28,11 @@ Images& images() {
 }
 
 // The guard itself calls into these, and holds its locks meanwhile.
-bool isBelowGuard(const platform::Object& object) {
-  return object.contains(reinterpret_cast<void*>(isBelowGuard)) ||
-         object.contains(reinterpret_cast<void*>(g_quark_to_string)) ||
-         object.contains(reinterpret_cast<void*>(g_type_from_name)) ||
-         object.contains(reinterpret_cast<void*>(g_module_open));
+bool isBelowGuard(const platform::MappedLibrary& library) {
+  return library.contains(reinterpret_cast<void*>(isBelowGuard)) ||
+         library.contains(reinterpret_cast<void*>(g_quark_to_string)) ||
+         library.contains(reinterpret_cast<void*>(g_type_from_name)) ||
+         library.contains(reinterpret_cast<void*>(g_module_open));
 }
 
 }  // namespace
@@ -55,16 +55,16 @@ void Image::acceptRenames() {
   g_atomic_int_set(&isRefused, 0);
 }
 
-Image& imageOf(const platform::Object& object, bool isNew) {
+Image& imageOf(const platform::MappedLibrary& library, bool isNew) {
   Images& all = images();
-  Image& image = all.byName[object.name];
-  if (!isNew && image.serial != 0 && image.object.bias == object.bias) return image;
+  Image& image = all.byName[library.name];
+  if (!isNew && image.serial != 0 && image.library.base == library.base) return image;
 
-  const std::string path = platform::realPath(object.name);
-  image.isExempt = isBelowGuard(object);
-  image.isKeptByLinker = object.isNeverUnmapped();
+  const std::string path = platform::realPath(library.name);
+  image.isExempt = isBelowGuard(library);
+  image.isKeptByLinker = library.isNeverUnmapped();
   image.needs.clear();
-  image.inode.reset();
+  image.identity.reset();
   if (!isNew) all.nextQuark = 1;  // it may have made quarks long ago
 
   const StateLock lock = lockState();
@@ -72,7 +72,7 @@ Image& imageOf(const platform::Object& object, bool isNew) {
   image.serial = ++all.lastSerial;
   image.path = image.lineage = path;
   image.isForeign = !isNew;
-  image.object = object;
+  image.library = library;
   image.isResident = false;
   g_atomic_int_set(&image.isRefused, 0);
   if (image.isKeptByLinker) image.makeResident("it is linked with -z nodelete");
@@ -84,7 +84,7 @@ Image& imageOf(const platform::Object& object, bool isNew) {
 Image* imageAt(const void* address) {
   const std::vector<Image*>& mapped = images().mapped;
   const auto found = std::find_if(mapped.rbegin(), mapped.rend(),
-                                  [&](Image* it) { return it->object.contains(address); });
+                                  [&](Image* it) { return it->library.contains(address); });
   return found == mapped.rend() ? nullptr : *found;
 }
 
@@ -103,16 +103,16 @@ void secureResidents() {
   scanQuarks();
   for (Image* image : images().mapped) {
     if (!image->isResident || image->isKeptByLinker) continue;
-    platform::keepMappedForever(image->object);
+    platform::keepMappedForever(image->library);
     image->isKeptByLinker = true;
   }
 }
 
 void forgetUnmapped() {
-  const std::vector<uintptr_t> biases = platform::mappedBiases();
+  const std::vector<uintptr_t> bases = platform::mappedBases();
   const auto forgetIfGone = [&](Image* image) {
-    if (std::binary_search(biases.begin(), biases.end(), image->object.bias)) return false;
-    image->inode.reset();
+    if (std::binary_search(bases.begin(), bases.end(), image->library.base)) return false;
+    image->identity.reset();
     image->serial = 0;
     return true;
   };
@@ -122,7 +122,7 @@ void forgetUnmapped() {
 }
 
 void* linkedSymbol(const std::string& name) {
-  const auto addon = platform::objectAt(reinterpret_cast<void*>(linkedSymbol));
+  const auto addon = platform::libraryAt(reinterpret_cast<void*>(linkedSymbol));
   return addon ? platform::Handle::find(addon->name).symbol(name) : nullptr;
 }
 

@@ -47,7 +47,7 @@ struct Mapping {
 
 // Never freed, since the guard's thunks point to it. The next library of its name reuses it.
 struct Image : Mapping {
-  platform::Object object;  // changes under both locks, and only with a new mapping
+  platform::MappedLibrary library;  // changes under both locks, and only with a new mapping
   std::atomic<bool> isResident{false};
   // Nonzero while `conflict` is set and renaming is not accepted.
   gint isRefused = 0;
@@ -57,7 +57,7 @@ struct Image : Mapping {
   bool isKeptByLinker = false;
   guint64 guardedSerial = 0;
   std::vector<Image*> needs;
-  std::shared_ptr<void> inode;
+  std::shared_ptr<void> identity;
   std::map<const void*, void*> thunks;
 
   // These take the state lock as given.
@@ -67,7 +67,7 @@ struct Image : Mapping {
 };
 
 // Under the link lock. `isNew` says that we have only just mapped it.
-Image& imageOf(const platform::Object& object, bool isNew);
+Image& imageOf(const platform::MappedLibrary& library, bool isNew);
 // Under the state lock. Null for the heap, a stack, GLib itself and libraries unknown to us.
 Image* imageAt(const void* address);
 

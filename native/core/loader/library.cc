@@ -33,7 +33,7 @@ Library& Library::openProgram() {
   library->handle_ = platform::Handle::program();
   library->module_ = g_module_open(nullptr, G_MODULE_BIND_LAZY);
   const LinkLock link(linkMutex());
-  Image& image = imageOf(library->handle_.object(), false);
+  Image& image = imageOf(library->handle_.mapped(), false);
   library->images_.push_back(&image);
   const StateLock lock = lockState();
   image.holders++;
@@ -67,12 +67,12 @@ Library* Library::retainHolderOf(const void* address) {
     }
   }
   const LinkLock link(linkMutex());
-  const auto object = platform::objectAt(address);
-  platform::Handle handle = object ? platform::Handle::find(object->name) : platform::Handle();
+  const auto found = platform::libraryAt(address);
+  platform::Handle handle = found ? platform::Handle::find(found->name) : platform::Handle();
   if (!handle) return nullptr;
   auto* library = new Library;
   library->handle_ = std::move(handle);
-  library->images_.push_back(&imageOf(*object, false));
+  library->images_.push_back(&imageOf(*found, false));
   const StateLock lock = lockState();
   library->image().holders++;
   library->image().functions++;
@@ -109,7 +109,7 @@ bool Library::close() {
   secureResidents();
   handle_ = {};
   forgetUnmapped();
-  const bool isUnmapped = !platform::isMapped(image().object);
+  const bool isUnmapped = !platform::isMapped(image().library);
   const StateLock lock = lockState();
   for (Image* image : images_) image->holders--;
   return isUnmapped;
@@ -131,10 +131,10 @@ void* Library::findSymbol(const std::string& name, Library** holder) {
 
 void* Library::ownSymbol(const std::string& name) const {
   void* address = handle_.symbol(name);
-  return image().object.contains(address) ? address : nullptr;
+  return image().library.contains(address) ? address : nullptr;
 }
 
-void Library::makeGlobal() const { platform::Handle::find(image().object.name, true); }
+void Library::makeGlobal() const { platform::Handle::find(image().library.name, true); }
 
 void Library::makeResident(const std::string& reason) {
   const StateLock lock = lockState();

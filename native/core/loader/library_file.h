@@ -6,8 +6,8 @@
 
 #include "core/base/failure.h"
 #include "platform/file.h"
+#include "platform/library_format.h"
 #include "platform/linker.h"
-#include "platform/linux/elf_file.h"
 
 namespace core {
 
@@ -19,7 +19,7 @@ class LibraryFile {
   LibraryFile(const LibraryFile&) = delete;
   LibraryFile& operator=(const LibraryFile&) = delete;
 
-  // Examines likewise what it needs from its own search path and LD_LIBRARY_PATH, unless that is
+  // Examines likewise what it needs from its own search path and the user's, unless that is
   // mapped already. The dynamic linker would die of a truncated dependency.
   void checkDependencies() const;
   // Whether its constructors, which run before the guard is in place, may well register a type that
@@ -28,12 +28,9 @@ class LibraryFile {
 
   const std::string path;
   const platform::FileContents contents;
-  const platform::ElfFile elf;
+  const platform::ParsedLibrary parsed;
   const size_t digest;
 };
-
-// The file that the dynamic linker would take for a bare name from LD_LIBRARY_PATH.
-std::optional<std::string> findInLibraryPath(const std::string& name);
 
 Failure explainLinkError(const platform::LinkError& error, const std::string& path);
 

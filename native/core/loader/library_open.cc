@@ -5,26 +5,21 @@
 #include "core/base/owned.h"
 #include "core/loader/guard.h"
 #include "core/loader/library.h"
-#include "core/loader/system_zlib.h"
 #include "core/loader/type_claims.h"
+#include "platform/search.h"
 
 namespace core {
 namespace {
 
 using platform::Handle;
 
-// Package managers never overwrite a file in place, and there its pages are shared with others.
-bool isSystemFile(const std::string& path) {
-  return g_str_has_prefix(path.c_str(), "/usr/lib") || g_str_has_prefix(path.c_str(), "/lib");
-}
-
 void detach(Image& image) {
-  if (isSystemFile(image.path)) return;
+  if (platform::isSystemFile(image.path)) return;
   // The dynamic linker would take a new file with the number of a deleted one for this library.
-  image.inode = platform::reserveInode(image.path);
-  if (image.inode == nullptr) return;
+  image.identity = platform::reserveIdentity(image.path);
+  if (image.identity == nullptr) return;
   try {
-    platform::detachFromFile(image.object);
+    platform::detachFromFile(image.library);
   } catch (const std::system_error& error) {
     g_debug("%s stays mapped from its file: %s", image.path.c_str(), error.what());
   }
@@ -38,7 +33,7 @@ Handle openLendingGThread(const std::string& name, platform::OpenMode mode) {
   } catch (const platform::LinkError& error) {
     const bool wantsGThread = error.kind == platform::LinkError::Kind::MissingSymbol &&
                               g_str_has_prefix(error.subject.c_str(), "g_thread_init");
-    if (!wantsGThread || !Handle::find("libgthread-2.0.so.0", /*makeGlobal=*/true)) throw;
+    if (!wantsGThread || !platform::shareGThread()) throw;
   }
   return Handle::open(name, mode);
 }
@@ -54,10 +49,10 @@ void adoptConstructedTypes(const std::vector<Image*>& images, GQuark first) {
   for (GQuark quark = first; const char* name = g_quark_to_string(quark); quark++) {
     const GType type = g_type_from_name(name);
     if (type == G_TYPE_INVALID) continue;
-    const bool isStatic = platform::objectAt(name).has_value();
+    const bool isStatic = platform::libraryAt(name).has_value();
     const auto owner = std::find_if(images.begin(), images.end(), [&](const Image* it) {
-      return isStatic ? it->object.contains(name)
-                      : it->object.containsText({name, std::char_traits<char>::length(name) + 1});
+      return isStatic ? it->library.contains(name)
+                      : it->library.containsText({name, std::char_traits<char>::length(name) + 1});
     });
     if (owner == images.end()) continue;
     const StateLock lock = lockState();
@@ -69,8 +64,8 @@ void adoptConstructedTypes(const std::vector<Image*>& images, GQuark first) {
 bool isShadowed(const LibraryFile& file, const Handle& mapped) {
   if (!mapped) return false;
   const LinkLock link(linkMutex());
-  const platform::Object object = mapped.object();
-  const Image& image = imageOf(object, false);
+  const platform::MappedLibrary library = mapped.mapped();
+  const Image& image = imageOf(library, false);
   const StateLock lock = lockState();
   return image.digest != 0 && image.digest != file.digest;
 }
@@ -85,8 +80,8 @@ void writeCopy(const platform::MemoryFile& copy, const LibraryFile& file,
     const Image* image = address != nullptr ? imageAt(address) : nullptr;
     return image != nullptr && image->lineage == lineage;
   };
-  const std::string bytes = platform::relocatableCopy(file.elf, platform::folderOf(file.path),
-                                                      platform::pageSize(), isInOlderVersion);
+  const std::string bytes =
+      platform::relocatableCopy(file.parsed, platform::folderOf(file.path), isInOlderVersion);
   copy.write(bytes.data(), bytes.size(), 0);
 }
 
@@ -104,7 +99,7 @@ Library& Library::open(const std::string& name, const OpenOptions& options) {
   Handle mapped = Handle::find(name);
   std::optional<LibraryFile> ownFile;
   if (options.file == nullptr && !mapped) {
-    const auto path = name.front() == '/' ? name : findInLibraryPath(name);
+    const auto path = g_path_is_absolute(name.c_str()) ? name : platform::findLibrary(name);
     if (path) ownFile.emplace(platform::realPath(*path));
   }
   const LibraryFile* file = ownFile ? &*ownFile : options.file;
@@ -132,8 +127,7 @@ Library& Library::open(const std::string& name, const OpenOptions& options) {
       const StateLock lock = lockState();
       library->endLoad();
     });
-    if (copy)
-      platform::runConstructors(library->image().object, file->elf.valueOf(DT_INIT_ARRAYSZ));
+    if (copy) platform::runConstructors(library->image().library, file->parsed);
     library->openModule(options.mode.lazy);
     return *library;
   } catch (const std::system_error& error) {
@@ -151,7 +145,7 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
                   const platform::MemoryFile* copy) {
   const GQuark firstQuark = scanQuarks();
   const guint serial = g_type_get_type_registration_serial();
-  const std::vector<uintptr_t> before = platform::mappedBiases();
+  const std::vector<uintptr_t> before = platform::mappedBases();
   const std::vector<int> threads = platform::threadIds();
   try {
     handle_ = openLendingGThread(copy != nullptr ? copy->uniquePath() : name, options.mode);
@@ -159,11 +153,11 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
     throw explainLinkError(error, name);
   }
   collectImages(before);
-  useSystemZlib(image().object, before);
+  platform::useSystemLibraries(image().library, before);
 
   std::vector<Image*> added;
   std::copy_if(images_.begin(), images_.end(), std::back_inserter(added), [&](const Image* it) {
-    return !std::binary_search(before.begin(), before.end(), it->object.bias);
+    return !std::binary_search(before.begin(), before.end(), it->library.base);
   });
   Image& root = image();
   const bool isNew = !added.empty() && added.front() == &root;
@@ -178,14 +172,14 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
   // The dynamic linker does not look again at a library that it has bound lazily.
   if (root.isLazy && !options.mode.lazy) {
     if (const auto missing = platform::firstUnresolvedImport(handle_)) {
-      throw explainLinkError(platform::LinkError("undefined symbol: " + *missing), name);
+      throw explainLinkError(platform::LinkError::missingImport(*missing), name);
     }
   }
   if (serial != g_type_get_type_registration_serial()) adoptConstructedTypes(added, firstQuark);
 
   // A thread that a constructor has started could write to a page while we move it.
   const auto hasConstructors = [](const Image* it) {
-    return !isSystemFile(it->path) && it->object.hasConstructors();
+    return !platform::isSystemFile(it->path) && it->library.hasConstructors();
   };
   if (std::none_of(added.begin(), added.end(), hasConstructors) || !hasNewThread(threads)) {
     for (Image* image : added) {
@@ -205,27 +199,27 @@ void Library::map(const std::string& name, const OpenOptions& options, const Lib
 void Library::collectImages(const std::vector<uintptr_t>& mappedBefore) {
   std::map<uintptr_t, Image*> seen;
   const auto add = [&](Image& image) {
-    if (!seen.emplace(image.object.bias, &image).second) return;
+    if (!seen.emplace(image.library.base, &image).second) return;
     images_.push_back(&image);
     const StateLock lock = lockState();
     image.holders++;
   };
-  const auto identify = [&](const platform::Object& object) -> Image& {
-    if (const auto known = seen.find(object.bias); known != seen.end()) return *known->second;
-    return imageOf(object,
-                   !std::binary_search(mappedBefore.begin(), mappedBefore.end(), object.bias));
+  const auto identify = [&](const platform::MappedLibrary& library) -> Image& {
+    if (const auto known = seen.find(library.base); known != seen.end()) return *known->second;
+    return imageOf(library,
+                   !std::binary_search(mappedBefore.begin(), mappedBefore.end(), library.base));
   };
 
-  add(identify(handle_.object()));
+  add(identify(handle_.mapped()));
   for (size_t index = 0; index < images_.size(); index++) {
     Image& image = *images_[index];
     // While we hold it, what it needs stays as we found it.
     if (image.holders == 1) {
       image.needs.clear();
       image.guardedSerial = 0;
-      for (const std::string& name : image.object.needed()) {
+      for (const std::string& name : image.library.needed()) {
         if (const Handle needed = Handle::find(name)) {
-          image.needs.push_back(&identify(needed.object()));
+          image.needs.push_back(&identify(needed.mapped()));
           add(*image.needs.back());
         }
       }
@@ -239,7 +233,7 @@ void Library::openModule(bool lazy) {
   const int flags = G_MODULE_BIND_LOCAL | (lazy ? G_MODULE_BIND_LAZY : 0);
   GError* error = nullptr;
   GModule* module =
-      g_module_open_full(image().object.name.c_str(), static_cast<GModuleFlags>(flags), &error);
+      g_module_open_full(image().library.name.c_str(), static_cast<GModuleFlags>(flags), &error);
   const OwnedError owned(error);
   const StateLock lock = lockState();
   module_ = module;

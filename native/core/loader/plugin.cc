@@ -30,11 +30,11 @@ Plugin::Plugin(const std::string& path, Plugin* predecessor)
   allPlugins().push_back(this);
 }
 
-// An inode's number identifies a file only while the file is mapped, or has not changed.
+// A file's number identifies it only while the file is mapped, or has not changed.
 Plugin* Plugin::find(const std::string& path, const std::optional<platform::FileStamp>& stamp) {
   const auto isSameFile = [&](const Plugin* it) {
     const bool isMapped = it->library_ != nullptr && !it->library_->isCopy();
-    return stamp && (*stamp == it->stamp_ || (isMapped && stamp->isSameInode(it->stamp_)));
+    return stamp && (*stamp == it->stamp_ || (isMapped && stamp->isSameFile(it->stamp_)));
   };
   const auto hasPath = [&](const Plugin* it) {
     return it->path_ == path || it->lineage_ == path || it->aliases_.count(path) != 0;

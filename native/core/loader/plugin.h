@@ -18,7 +18,7 @@ namespace core {
 
 class Plugin {
  public:
-  // Gives a plugin that is loaded, with a use for the caller, who must unuse(). `load spec` may be
+  // Gives a plugin that is loaded, with a use for the caller, who must unuse(). `loadSpec` may be
   // null if isRunning() was true. With `replaces`, the path of a running version, it is the file as
   // it is now.
   static Plugin& use(const std::string& path, const LoadSpec* loadSpec, bool acceptsRenames,

@@ -33,7 +33,7 @@ void forEachDynamicType(const Visit& visit) {
 // What a library registered before we came to it, as far as GLib still uses its text as the name.
 void adoptEarlierStaticTypes(Image& owner) {
   forEachType([&](GType type) {
-    if (!owner.object.contains(g_type_name(type))) return;
+    if (!owner.library.contains(g_type_name(type))) return;
     const StateLock lock = lockState();
     adoptType(owner, type);
   });
@@ -112,7 +112,7 @@ void Plugin::runEntry() {
     if (lent != nullptr) claimsOf(lent).loading = nullptr;
   });
   if (loadSpec_.isHosted()) {
-    void* result = callHost(loadSpec_, path_, library_->image().object.name);
+    void* result = callHost(loadSpec_, path_, library_->image().library.name);
     if (loadSpec_.has(kLoadSpecHostGivesModule)) lent = G_TYPE_MODULE(result);
     StateLock lock = lockState();
     if (lent != nullptr) claimsOf(lent).loading = &library_->image();
@@ -151,7 +151,7 @@ bool Plugin::adoptForeignModule() {
     GTypeInfo info{};
     GTypeValueTable values{};
     g_type_plugin_complete_type_info(plugin, type, &info, &values);
-    if (image.object.contains(reinterpret_cast<void*>(info.class_init))) owner = module;
+    if (image.library.contains(reinterpret_cast<void*>(info.class_init))) owner = module;
   });
   if (owner == nullptr || !g_type_module_use(owner)) return false;
 

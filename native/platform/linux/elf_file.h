@@ -4,24 +4,13 @@
 #include <elf.h>
 
 #include <functional>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "platform/library_format.h"
+
 namespace platform {
-
-// Its text continues a sentence about the file: "is truncated".
-class FormatError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-// The dynamic linker passes over such a file when it searches for a dependency.
-class ArchitectureError : public FormatError {
- public:
-  using FormatError::FormatError;
-};
 
 struct ElfSymbol {
   std::string_view name;
@@ -55,6 +44,10 @@ struct ElfFile {
   bool hasConstructors() const { return valueOf(DT_INIT_ARRAYSZ) > sizeof(void*); }
   bool defines(std::string_view name) const;
   bool containsText(std::string_view text) const;
+};
+
+struct FormatDetails {
+  ElfFile elf;
 };
 
 // Accepts any bytes. Throws FormatError unless they are a whole shared library for this machine.

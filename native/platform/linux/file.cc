@@ -104,7 +104,7 @@ std::string MemoryFile::uniquePath() const {
 }
 
 // A mapping, unlike a descriptor, counts against no small limit.
-std::shared_ptr<void> reserveInode(const std::string& path) {
+std::shared_ptr<void> reserveIdentity(const std::string& path) {
   const Descriptor file(openForReading(path));
   void* page = mmap(nullptr, 1, PROT_NONE, MAP_PRIVATE, file.get(), 0);
   if (page == MAP_FAILED) return nullptr;

@@ -10,6 +10,7 @@
 
 #include "platform/file.h"
 #include "platform/linux/elf_file.h"
+#include "platform/linux/mapped.h"
 
 namespace platform {
 namespace {
@@ -55,10 +56,10 @@ const Elf64_Phdr* segmentAt(const Segments& first, size_t count, uintptr_t bias,
 }
 
 template <class Visit>
-void forEachTag(const Object& object, Visit visit) {
-  for (const Elf64_Phdr& segment : object.segments) {
+void forEachTag(const MappedLibrary& library, Visit visit) {
+  for (const Elf64_Phdr& segment : segmentsOf(library)) {
     if (segment.p_type != PT_DYNAMIC) continue;
-    const auto* entry = reinterpret_cast<const Elf64_Dyn*>(object.bias + segment.p_vaddr);
+    const auto* entry = reinterpret_cast<const Elf64_Dyn*>(library.base + segment.p_vaddr);
     for (; entry->d_tag != DT_NULL; entry++) visit(*entry);
   }
 }
@@ -78,34 +79,56 @@ LinkError::LinkError(const std::string& text) : std::runtime_error(text) {
   }
 }
 
-bool Object::contains(const void* address) const {
-  return segmentAt(segments, segments.size(), bias, address) != nullptr;
+LinkError LinkError::missingImport(const std::string& name) {
+  return LinkError("undefined symbol: " + name);
 }
 
-bool Object::containsText(std::string_view text) const {
+bool MappedLibrary::contains(const void* address) const {
+  return std::any_of(ranges.begin(), ranges.end(), [&](const Range& range) {
+    return reinterpret_cast<uintptr_t>(address) - range.start < range.size;
+  });
+}
+
+bool MappedLibrary::isNeverUnmapped() const {
+  return (valueOf(*this, DT_FLAGS_1) & DF_1_NODELETE) != 0;
+}
+
+bool MappedLibrary::hasConstructors() const {
+  return valueOf(*this, DT_INIT_ARRAYSZ) > sizeof(void*);
+}
+
+std::vector<Elf64_Phdr> segmentsOf(const MappedLibrary& library) {
+  const auto* first = static_cast<const Elf64_Phdr*>(library.headers);
+  return {first, first + library.headerCount};
+}
+
+bool MappedLibrary::containsText(std::string_view text) const {
+  const std::vector<Elf64_Phdr> segments = segmentsOf(*this);
   return std::any_of(segments.begin(), segments.end(), [&](const Elf64_Phdr& segment) {
     return segment.p_type == PT_LOAD && (segment.p_flags & (PF_R | PF_W)) == PF_R &&
-           memmem(reinterpret_cast<const void*>(bias + segment.p_vaddr), segment.p_filesz,
+           memmem(reinterpret_cast<const void*>(base + segment.p_vaddr), segment.p_filesz,
                   text.data(), text.size()) != nullptr;
   });
 }
 
-uint64_t Object::valueOf(int64_t tag) const {
+uint64_t valueOf(const MappedLibrary& library, int64_t tag) {
   uint64_t value = 0;
-  forEachTag(*this, [&](const Elf64_Dyn& entry) {
+  forEachTag(library, [&](const Elf64_Dyn& entry) {
     if (entry.d_tag == tag) value = entry.d_un.d_val;
   });
   return value;
 }
 
 // glibc adds the bias to some tags in place, and only if the dynamic section is writable.
-uintptr_t Object::addressOf(int64_t tag) const {
-  const uint64_t value = valueOf(tag);
-  return value == 0 || contains(reinterpret_cast<const void*>(value)) ? value : bias + value;
+uintptr_t addressOf(const MappedLibrary& library, int64_t tag) {
+  const uint64_t value = valueOf(library, tag);
+  return value == 0 || library.contains(reinterpret_cast<const void*>(value))
+             ? value
+             : library.base + value;
 }
 
-std::vector<std::string> Object::needed() const {
-  const uintptr_t strings = addressOf(DT_STRTAB);
+std::vector<std::string> MappedLibrary::needed() const {
+  const uintptr_t strings = addressOf(*this, DT_STRTAB);
   std::vector<std::string> names;
   forEachTag(*this, [&](const Elf64_Dyn& entry) {
     if (entry.d_tag != DT_NEEDED) return;
@@ -130,37 +153,41 @@ Handle Handle::find(const std::string& name, bool makeGlobal) {
 
 Handle Handle::program() { return Handle(dlopen(nullptr, RTLD_LAZY)); }
 
-Object Handle::object() const {
+MappedLibrary Handle::mapped() const {
   link_map* map = nullptr;
   dlinfo(handle_.get(), RTLD_DI_LINKMAP, static_cast<void*>(&map));
-  return objectAt(map->l_ld).value_or(Object{});
+  return libraryAt(map->l_ld).value_or(MappedLibrary{});
 }
 
 void* Handle::symbol(const std::string& name) const { return dlsym(handle_.get(), name.c_str()); }
 
-std::vector<uintptr_t> mappedBiases() {
-  std::vector<uintptr_t> biases;
+std::vector<uintptr_t> mappedBases() {
+  std::vector<uintptr_t> bases;
   anyObject([&](const dl_phdr_info& info) {
-    biases.push_back(info.dlpi_addr);
+    bases.push_back(info.dlpi_addr);
     return false;
   });
-  std::sort(biases.begin(), biases.end());
-  return biases;
+  std::sort(bases.begin(), bases.end());
+  return bases;
 }
 
-bool isMapped(const Object& object) {
+bool isMapped(const MappedLibrary& library) {
   return anyObject([&](const dl_phdr_info& info) {
-    return info.dlpi_addr == object.bias && info.dlpi_name == object.name;
+    return info.dlpi_addr == library.base && info.dlpi_name == library.name;
   });
 }
 
-std::optional<Object> objectAt(const void* address) {
-  std::optional<Object> found;
+std::optional<MappedLibrary> libraryAt(const void* address) {
+  std::optional<MappedLibrary> found;
   anyObject([&](const dl_phdr_info& info) {
     if (segmentAt(info.dlpi_phdr, info.dlpi_phnum, info.dlpi_addr, address) == nullptr) {
       return false;
     }
-    found = {info.dlpi_name, info.dlpi_addr, {info.dlpi_phdr, info.dlpi_phdr + info.dlpi_phnum}};
+    found = {info.dlpi_name, info.dlpi_addr, {}, info.dlpi_phdr, info.dlpi_phnum};
+    for (const Elf64_Phdr& segment : segmentsOf(*found)) {
+      if (segment.p_type != PT_LOAD) continue;
+      found->ranges.push_back({info.dlpi_addr + segment.p_vaddr, segment.p_memsz});
+    }
     return true;
   });
   return found;
@@ -179,15 +206,25 @@ bool isFunction(const void* address) {
   return entry == nullptr || ELF64_ST_TYPE(static_cast<Elf64_Sym*>(entry)->st_info) != STT_OBJECT;
 }
 
-void keepMappedForever(const Object& object) {
-  if (void* handle = dlopen(object.name.c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE)) {
+void keepMappedForever(const MappedLibrary& library) {
+  if (void* handle = dlopen(library.name.c_str(), RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE)) {
     dlclose(handle);
   }
 }
 
-void runConstructors(const Object& object, size_t size) {
+std::string relocatableCopy(const ParsedLibrary& file, const std::string& folder,
+                            const std::function<bool(std::string_view)>& prefersOwn) {
+  return relocatableCopy(file.details->elf, folder, pageSize(), prefersOwn);
+}
+
+bool shareGThread() {
+  return static_cast<bool>(Handle::find("libgthread-2.0.so.0", /*makeGlobal=*/true));
+}
+
+void runConstructors(const MappedLibrary& copy, const ParsedLibrary& file) {
+  const size_t size = file.details->elf.valueOf(DT_INIT_ARRAYSZ);
   using Constructor = void (*)(int, char**, char**);
-  const auto* constructors = reinterpret_cast<const Constructor*>(object.addressOf(DT_INIT_ARRAY));
+  const auto* constructors = reinterpret_cast<const Constructor*>(addressOf(copy, DT_INIT_ARRAY));
   for (size_t index = 0; index < size / sizeof(Constructor); index++) {
     constructors[index](argumentCount, arguments, environ);
   }

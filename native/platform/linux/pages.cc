@@ -9,6 +9,7 @@
 #include "platform/file.h"
 #include "platform/linker.h"
 #include "platform/linux/machine.h"
+#include "platform/linux/mapped.h"
 
 namespace platform {
 namespace {
@@ -23,10 +24,10 @@ struct Range {
 };
 
 // The pages that the dynamic linker made read-only after relocating them.
-Range sealedPages(const Object& object) {
-  for (const Elf64_Phdr& segment : object.segments) {
+Range sealedPages(const MappedLibrary& library) {
+  for (const Elf64_Phdr& segment : segmentsOf(library)) {
     if (segment.p_type != PT_GNU_RELRO) continue;
-    const uintptr_t start = object.bias + segment.p_vaddr;
+    const uintptr_t start = library.base + segment.p_vaddr;
     return {roundDown(start, pageSize()), roundDown(start + segment.p_memsz, pageSize())};
   }
   return {};
@@ -38,19 +39,20 @@ void protect(const Range& range, int protection) {
   }
 }
 
-bool isInWritableSegment(const Object& object, uint64_t address) {
-  return std::any_of(object.segments.begin(), object.segments.end(), [&](const Elf64_Phdr& it) {
+bool isInWritableSegment(const MappedLibrary& library, uint64_t address) {
+  const std::vector<Elf64_Phdr> segments = segmentsOf(library);
+  return std::any_of(segments.begin(), segments.end(), [&](const Elf64_Phdr& it) {
     return it.p_type == PT_LOAD && (it.p_flags & PF_W) != 0 && address - it.p_vaddr < it.p_memsz;
   });
 }
 
 template <class Visit>
-void forEachImport(const Object& object, Visit visit, bool withOwnSymbols = false) {
-  const auto* symbols = reinterpret_cast<const Elf64_Sym*>(object.addressOf(DT_SYMTAB));
-  const auto* strings = reinterpret_cast<const char*>(object.addressOf(DT_STRTAB));
+void forEachImport(const MappedLibrary& library, Visit visit, bool withOwnSymbols = false) {
+  const auto* symbols = reinterpret_cast<const Elf64_Sym*>(addressOf(library, DT_SYMTAB));
+  const auto* strings = reinterpret_cast<const char*>(addressOf(library, DT_STRTAB));
   for (const auto& [start, size] : {std::pair{DT_RELA, DT_RELASZ}, {DT_JMPREL, DT_PLTRELSZ}}) {
-    const auto* table = reinterpret_cast<const Elf64_Rela*>(object.addressOf(start));
-    const size_t count = object.valueOf(size) / sizeof(Elf64_Rela);
+    const auto* table = reinterpret_cast<const Elf64_Rela*>(addressOf(library, start));
+    const size_t count = valueOf(library, size) / sizeof(Elf64_Rela);
     for (size_t index = 0; index < count; index++) {
       const Elf64_Rela& relocation = table[index];
       const Elf64_Word type = ELF64_R_TYPE(relocation.r_info);
@@ -66,21 +68,21 @@ void forEachImport(const Object& object, Visit visit, bool withOwnSymbols = fals
 
 }  // namespace
 
-void rebindImports(const Object& object, const std::function<void*(const char*)>& replacement,
-                   bool withOwnSymbols) {
+void rebindImports(const MappedLibrary& library,
+                   const std::function<void*(const char*)>& replacement, bool withOwnSymbols) {
   std::vector<std::pair<void**, void*>> changes;
-  const Range sealed = sealedPages(object);
+  const Range sealed = sealedPages(library);
   const auto note = [&](const Elf64_Rela& relocation, const Elf64_Sym&, const char* name) {
     void* target = relocation.r_addend == 0 ? replacement(name) : nullptr;
-    if (target == nullptr || !isInWritableSegment(object, relocation.r_offset)) return;
-    auto* slot = reinterpret_cast<void**>(object.bias + relocation.r_offset);
+    if (target == nullptr || !isInWritableSegment(library, relocation.r_offset)) return;
+    auto* slot = reinterpret_cast<void**>(library.base + relocation.r_offset);
     // A function pointer outside the sealed pages is a variable, which the library may have set.
     const bool isVariable = ELF64_R_TYPE(relocation.r_info) == kMachine.absolute &&
                             !sealed.contains(reinterpret_cast<uintptr_t>(slot));
-    if (*slot == target || (isVariable && *slot != Handle::find(object.name).symbol(name))) return;
+    if (*slot == target || (isVariable && *slot != Handle::find(library.name).symbol(name))) return;
     changes.emplace_back(slot, target);
   };
-  forEachImport(object, note, withOwnSymbols);
+  forEachImport(library, note, withOwnSymbols);
   if (changes.empty()) return;
 
   protect(sealed, PROT_READ | PROT_WRITE);
@@ -97,27 +99,27 @@ std::optional<std::string> firstUnresolvedImport(const Handle& library) {
     if (ELF64_ST_BIND(symbol.st_info) == STB_WEAK) return;
     if (library.symbol(name) == nullptr && program.symbol(name) == nullptr) missing = name;
   };
-  forEachImport(library.object(), check);
+  forEachImport(library.mapped(), check);
   return missing;
 }
 
 // Having written to a page is not enough: truncating a file takes away private copies too.
-void detachFromFile(const Object& object) {
-  const MemoryFile copy(object.name);
-  const Range sealed = sealedPages(object);
+void detachFromFile(const MappedLibrary& library) {
+  const MemoryFile copy(library.name);
+  const Range sealed = sealedPages(library);
   const auto replace = [&](const Range& range, int protection) {
     if (range.start >= range.end) return;
-    const size_t offset = range.start - object.bias;
+    const size_t offset = range.start - library.base;
     copy.write(range.data(), range.size(), offset);
     if (mmap(range.data(), range.size(), protection, MAP_PRIVATE | MAP_FIXED, copy.descriptor(),
              static_cast<off_t>(offset)) == MAP_FAILED) {
       throw std::system_error(errno, std::generic_category());
     }
   };
-  for (const Elf64_Phdr& segment : object.segments) {
+  for (const Elf64_Phdr& segment : segmentsOf(library)) {
     if (segment.p_type != PT_LOAD || segment.p_filesz == 0) continue;
-    const uintptr_t start = roundDown(object.bias + segment.p_vaddr, pageSize());
-    const uintptr_t end = roundUp(object.bias + segment.p_vaddr + segment.p_filesz, pageSize());
+    const uintptr_t start = roundDown(library.base + segment.p_vaddr, pageSize());
+    const uintptr_t end = roundUp(library.base + segment.p_vaddr + segment.p_filesz, pageSize());
     const int protection = PROT_READ | ((segment.p_flags & PF_W) != 0 ? PROT_WRITE : 0) |
                            ((segment.p_flags & PF_X) != 0 ? PROT_EXEC : 0);
     const Range readOnly = {std::clamp(sealed.start, start, end),

@@ -1,6 +1,6 @@
 #include "platform/variables.h"
 
-#include "platform/linker.h"
+#include "platform/linux/mapped.h"
 
 namespace platform {
 namespace {
@@ -13,12 +13,12 @@ __attribute__((no_sanitize("address", "thread"))) void* peek(void* const* addres
 }  // namespace
 
 Variables::Variables(const void* address) {
-  const std::optional<Object> object = objectAt(address);
-  if (!object) return;
+  const std::optional<MappedLibrary> library = libraryAt(address);
+  if (!library) return;
   constexpr uintptr_t kWord = sizeof(void*);
-  for (const Elf64_Phdr& segment : object->segments) {
+  for (const Elf64_Phdr& segment : segmentsOf(*library)) {
     if (segment.p_type != PT_LOAD || (segment.p_flags & PF_W) == 0) continue;
-    const uintptr_t start = object->bias + segment.p_vaddr;
+    const uintptr_t start = library->base + segment.p_vaddr;
     const uintptr_t end = start + segment.p_memsz;
     for (uintptr_t at = (start + kWord - 1) / kWord * kWord; at + kWord <= end; at += kWord) {
       const auto* word = reinterpret_cast<void* const*>(at);
