@@ -24,7 +24,7 @@ const MAX_STRUCT_SIZE = 65_535;
  * ```js
  * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
  * // On a 64-bit machine, the reference count follows the 8-byte class pointer.
- * console.log(readField(counter, 8, 'guint')); // 1
+ * console.log(readField(counter, 8, 'guint')); // Prints: 1
  * ```
  */
 export function readField<const Type extends TypeRef>(

@@ -61,7 +61,7 @@ function makeFunction(symbol: Resource<'symbol'>, signature: CheckedSignature): 
   async function callAsync(...args: unknown[]): Promise<unknown> {
     const wire = await promised((settle) => onPool(settle, ...allToNative(args)));
     const wires = outCount + buffers.length === 0 ? [wire] : (wire as unknown[]);
-    // The pool thread had copies, since a worker's memory can go away under it.
+    // The pool thread worked on copies, because a worker's memory is freed when the worker ends.
     buffers.forEach((position, index) => {
       const changed = wires[1 + outCount + index] as Buffer | null;
       if (changed !== null) (args[position] as Uint8Array).set(changed);

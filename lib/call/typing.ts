@@ -59,12 +59,12 @@ export interface CallbackSpec {
  * @example
  * ```js
  * const plugin = loadPlugin('./libcounter.so');
- * const divide = plugin.func('demo_counter_divide', {
+ * const divide = plugin.module.func('demo_counter_divide', {
  *   params: ['DemoCounter', 'gint'],
  *   returns: 'gint',
  *   throws: true,
  * });
- * console.log(divide(plugin.type('DemoCounter').create({ value: 6 }), 2)); // 3
+ * console.log(divide(plugin.type('DemoCounter').create({ value: 6 }), 2)); // Prints: 3
  * ```
  */
 export interface Signature {

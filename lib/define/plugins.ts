@@ -38,7 +38,7 @@ abstract class Script<Plugin extends GTypePlugin = GTypePlugin> {
 
   // The addon holds this weakly.
   readonly serve: Serve = (request, type, iface) => {
-    // Nothing is left to refuse, so the call that led here throws whatever this throws.
+    // This step cannot be refused any more, so its error is thrown by the call that led here.
     if (request === PluginRequest.unuse) return (this.unuse(), null);
     try {
       if (request === PluginRequest.use) this.use();
@@ -136,7 +136,7 @@ class PluginScript extends Script {
     body.remember(type);
   }
 
-  /** Where another thread has had the type completed, this one still has its functions to give. */
+  /** If another thread completed the type, this thread must still provide its own functions. */
   catchUp(type: GType, iface: GType | null): void {
     const key = `${type.name} ${iface?.name}`;
     const isFirst = (iface ? type.interfacePlugin(iface) : type.plugin) === this.plugin;
@@ -180,7 +180,7 @@ export function bindPlugin(plugin: GTypePlugin): void {
   attach(new PluginScript(plugin, `The GTypePlugin ${plugin.constructor.name}`), null);
 }
 
-/** Runs `use`, and gives a failure of the module's `load()` its cause back. */
+/** Runs `use`. If the module's `load()` threw, that error becomes the `cause` of the failure. */
 export function withCause<T>(module: GTypeModule, use: () => T): T {
   try {
     return use();

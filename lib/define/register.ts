@@ -20,7 +20,7 @@ import { checkInterfacesFit, checkNoClash, outlineOf, outlines } from './outline
 /** The module or plugin of a dynamic type. */
 export interface Source {
   readonly handle: number;
-  /** What its counterpart in another thread has in common with it. */
+  /** Identifies the same module or plugin on every thread. */
   readonly identity: string;
 }
 
@@ -152,7 +152,7 @@ function checkLateMembers(type: GType, iface: GType): void {
   }
 }
 
-/** An `implementation` of null leaves it to the source. */
+/** If `implementation` is null, the module or plugin provides it later. */
 export function addInterface(
   type: GType,
   ref: unknown,

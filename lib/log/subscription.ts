@@ -10,30 +10,37 @@ import type { Sink } from '../native/sections/log';
 
 /** Most severe first, as in `GLogLevelFlags`. */
 export const LEVELS = ['error', 'critical', 'warning', 'message', 'info', 'debug'] as const;
+/** The severity of a log message. `'error'` is the most severe, and `'debug'` the least. */
 export type LogLevel = (typeof LEVELS)[number];
 
+/** A message that C code has logged through GLib, for example with `g_warning()`. */
 export interface LogMessage {
   /** The `G_LOG_DOMAIN` of the code that logged it, or null if that has none. */
   readonly domain: string | null;
+  /** The severity of the message. */
   readonly level: LogLevel;
+  /** The text of the message. */
   readonly message: string;
 }
 
+/** A function that receives GLib's log messages, one in each call. */
 export type LogListener = (message: LogMessage) => void;
 
+/** Selects which of GLib's log messages you receive. */
 export interface LogOptions {
-  /** Only this domain. Default: all. */
+  /** The only log domain to receive. By default you receive all domains. */
   readonly domain?: string;
-  /** The least severe level to receive. Default: `'debug'`. */
+  /** The least severe level to receive. The default is `'debug'`, which receives all levels. */
   readonly level?: LogLevel;
-  /** Lets GLib print the messages as well. Default: false. */
+  /** Whether GLib also prints the messages that you receive. The default is `false`. */
   readonly echo?: boolean;
 }
 
+/** A running subscription to GLib's log. Disposing of it calls `close()`. */
 export interface LogSubscription extends Disposable {
-  /** Delivers now what would otherwise come in a later turn of the event loop. */
+  /** Calls the listener now with the messages that are waiting for the event loop. */
   flush(): void;
-  /** Delivers what is left and ends the subscription. */
+  /** Delivers the waiting messages and ends the subscription. A second call does nothing. */
   close(): void;
 }
 
@@ -115,7 +122,18 @@ export function subscribe(
   return subscription;
 }
 
-/** Calls `listener` with the messages that any thread logs through GLib from now on. */
+/**
+ * Calls `listener` with each message that any thread logs through GLib from now on. The messages
+ * arrive from the event loop, or earlier if you call `flush()`.
+ *
+ * @example
+ * ```js
+ * const subscription = subscribeToLogs(({ message }) => console.error(message), {
+ *   level: 'warning',
+ * });
+ * subscription.close();
+ * ```
+ */
 export function subscribeToLogs(listener: LogListener, options?: LogOptions): LogSubscription {
   return subscribe(listener, options, 'subscribeToLogs');
 }

@@ -3,13 +3,25 @@ import { nativeSection } from '../native/addon';
 // Asking for this section starts the loop.
 const native = nativeSection('loop');
 
+/** Keeps a thread's event loop alive. `mainLoop.hold()` returns one. */
 export interface LoopHold extends Disposable {
+  /** Lets the thread end when it has no other work. A second call does nothing. */
   release(): void;
 }
 
 /** GLib's default main context, which runs by itself inside Node's event loop. */
 export const mainLoop = Object.freeze({
-  /** Keeps this thread alive, for sources and signals to come, until the hold is released. */
+  /**
+   * Keeps this thread alive until you release the hold. GLib's sources, such as timeouts, do not
+   * keep Node running by themselves, so take a hold while you expect signals or callbacks from
+   * them.
+   *
+   * @example
+   * ```js
+   * const hold = mainLoop.hold();
+   * setTimeout(() => hold.release(), 10);
+   * ```
+   */
   hold(): LoopHold {
     let isHeld = true;
     native.hold();
@@ -20,7 +32,7 @@ export const mainLoop = Object.freeze({
     return { release, [Symbol.dispose]: release };
   },
 
-  /** Whether this thread is the one that runs the context's sources at present. */
+  /** Whether this thread is the one that currently dispatches the main context's sources. */
   get isDriving(): boolean {
     return native.isDriving();
   },
@@ -28,7 +40,9 @@ export const mainLoop = Object.freeze({
 
 const awaited = new Set<object>();
 
-/** Keeps the thread alive, and `needed` from the collector, while the promise is pending. */
+/**
+ * While the promise is pending, keeps the thread alive and `needed` safe from garbage collection.
+ */
 export async function holdUntilSettled<T>(needed: unknown, promise: Promise<T>): Promise<T> {
   const entry = { needed, hold: mainLoop.hold() };
   awaited.add(entry);

@@ -10,14 +10,22 @@ import { loader, type FoundSymbol, type LibraryHandle } from '../native/loader';
 import { declaredTypes, withOwnTypes } from '../call/own-types';
 import { resolveModule, SUFFIX, type LibraryPath } from './resolve';
 
-/** What to do when a library registers a type whose name is taken. */
+/**
+ * What happens when a library registers a type whose name is taken. With `'error'` the load throws
+ * `ERR_TYPE_CONFLICT`. With `'rename'` the new type is registered under another name.
+ */
 export type ConflictPolicy = 'error' | 'rename';
 
+/** Options of `GModule.open()`. */
 export interface OpenOptions {
-  /** Looks each function up on its first call, which ends the process if there is none. */
+  /**
+   * Whether each function that the library imports is looked up only when it is first called. If
+   * the function is missing then, the process ends. The default is `false`.
+   */
   readonly lazy?: boolean;
-  /** Lets libraries that are opened later use its symbols. */
+  /** Whether libraries that are opened later can use this one's symbols. The default is `false`. */
   readonly global?: boolean;
+  /** What happens if the library registers a type whose name is taken. The default is `'error'`. */
   readonly onConflict?: ConflictPolicy;
 }
 
@@ -32,29 +40,41 @@ export function openFlags(given: Partial<Record<keyof OpenOptions, unknown>>, by
   );
 }
 
-/** One reference to a shared library. */
+/** One reference to an open shared library, from which you get C functions and symbols. */
 export class GModule implements Disposable {
-  /** The real path; a bare name if the dynamic linker found it; `main` for the program. */
+  /**
+   * The real path of the library. It is a bare file name if the dynamic linker found the library,
+   * and `main` for the program itself.
+   */
   readonly name: string;
   #opening: LibraryHandle | undefined;
 
-  /** Use `GModule.open`. */
+  /** Do not call this constructor. Use `GModule.open()` or `plugin.module`. */
   constructor(token: typeof internal, name: string, opening: LibraryHandle) {
     if (token !== internal) throw invalidState('Get a GModule from GModule.open or plugin.module.');
     this.name = name;
     this.#opening = opening;
   }
 
+  /** Whether this platform can open libraries at run time. */
   static get supported(): boolean {
     return loader.supported;
   }
 
-  /** Without the dot. */
+  /** The file name extension of shared libraries on this platform, without the dot. */
   static get suffix(): string {
     return SUFFIX;
   }
 
-  /** As in GLib, a name that starts with `lib` is taken to be complete. */
+  /**
+   * Builds the path of a library from a folder and a short name. As in GLib, a name that starts
+   * with `lib` is used unchanged. The file need not exist.
+   *
+   * @example
+   * ```js
+   * console.log(GModule.buildPath('/opt/plugins', 'demo')); // Prints: /opt/plugins/libdemo.so
+   * ```
+   */
   static buildPath(directory: string | null, name: string): string {
     const folder = checkString(directory ?? '', 'GModule.buildPath, directory');
     const isComplete = checkString(name, 'GModule.buildPath, name').startsWith('lib');
@@ -62,6 +82,22 @@ export class GModule implements Disposable {
     return folder === '' ? file : `${folder}/${file}`;
   }
 
+  /**
+   * Opens a shared library. Unlike `loadPlugin()`, it does not call a plugin's entry point.
+   *
+   * @throws {HostError} `ERR_PLUGIN_NOT_FOUND` if there is no such library.
+   * @throws {HostError} `ERR_PLUGIN_FORMAT` if the file is not a shared library for this machine.
+   * @throws {HostError} `ERR_PLUGIN_DEPENDENCY` if a library that it needs is missing.
+   * @throws {HostError} `ERR_PLUGIN_SYMBOL` if a symbol that it needs is missing.
+   * @throws {HostError} `ERR_PLUGIN_INIT` if its `g_module_check_init()` refuses.
+   * @throws {HostError} `ERR_TYPE_CONFLICT` if it registers a type whose name is taken.
+   * @example
+   * ```js
+   * const glib = GModule.open('libglib-2.0.so.0');
+   * console.log(glib.has('g_strdup')); // Prints: true
+   * glib.close();
+   * ```
+   */
   static open(path: LibraryPath, options?: OpenOptions): GModule {
     const subject = 'GModule.open';
     const given = checkOptions(options, subject, ['lazy', 'global', 'onConflict']);
@@ -78,7 +114,10 @@ export class GModule implements Disposable {
     throw notFound(systemNames);
   }
 
-  /** The program, every library that was opened globally, and GLib. */
+  /**
+   * Opens the program itself. The module finds the symbols of the program, of GLib, and of every
+   * library that was opened with the `global` option.
+   */
   static self(): GModule {
     return new GModule(internal, 'main', loader.open(null, 0));
   }
@@ -97,18 +136,45 @@ export class GModule implements Disposable {
     throw new HostError('ERR_PLUGIN_SYMBOL', `${this.name} does not export '${name}'.${hint}`);
   }
 
-  /** Like `symbol` and `func`, this also searches the library's dependencies. */
+  /**
+   * Returns whether the library, or one of its dependencies, exports a symbol.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
+   */
   has(symbol: string): boolean {
     return loader.has(this.#open(), checkString(symbol, 'has'));
   }
 
-  /** The address of a function or a variable. It keeps the library mapped until it is collected. */
+  /**
+   * Returns the address of a function or a variable of the library or of its dependencies. The
+   * library stays in memory until the `Pointer` is garbage-collected.
+   *
+   * @throws {HostError} `ERR_PLUGIN_SYMBOL` if the symbol is not exported.
+   * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
+   */
   symbol(name: string): Pointer {
     const { address, resource } = this.#find(name, 'symbol');
     return makePointer(address, resource);
   }
 
-  /** The function keeps the library mapped until it is disposed of or collected. */
+  /**
+   * Returns a JavaScript function that calls a C function of the library or of its dependencies.
+   * The library stays in memory until the function is disposed of or garbage-collected.
+   *
+   * @param symbol The name of the C function.
+   * @param signature Its parameters and result. The default is `void f (void)`. A signature that
+   *   does not match the C declaration can crash the process.
+   * @throws {HostError} `ERR_PLUGIN_SYMBOL` if the symbol is not exported, or is a variable.
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if the signature names a type that is not registered.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the signature is malformed.
+   * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
+   * @example
+   * ```js
+   * const glib = GModule.open('libglib-2.0.so.0');
+   * const length = glib.func('g_utf8_strlen', { params: ['gchararray', 'gssize'], returns: 'glong' });
+   * console.log(length('hello', -1)); // Prints: 5n
+   * ```
+   */
   func<const S extends Signature = Record<never, never>>(
     symbol: string,
     signature?: S,
@@ -123,7 +189,12 @@ export class GModule implements Disposable {
     );
   }
 
-  /** A GIO-style function and its `_finish` function, as one that returns a promise. */
+  /**
+   * Joins a GIO-style asynchronous function and its `_finish` function into one JavaScript function
+   * that returns a promise. It throws the same errors as `func()`.
+   *
+   * @param symbol The name of the C function that starts the operation.
+   */
   asyncFunc<const S extends AsyncSignature = Record<never, never>>(
     symbol: string,
     signature?: S,
@@ -131,29 +202,41 @@ export class GModule implements Disposable {
     return bindAsyncFunction(this, checkString(symbol, 'asyncFunc'), signature);
   }
 
-  /** Keeps the library mapped until the process ends. */
+  /**
+   * Keeps the library in memory until the process ends.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
+   */
   makeResident(): void {
     loader.makeResident(this.#open());
   }
 
-  /** Also true once GLib holds a pointer into the library, such as to a static type's code. */
+  /**
+   * Whether the library stays in memory until the process ends. This is true after
+   * `makeResident()`, and also when GLib holds a pointer into the library, as it does for a static
+   * type.
+   */
   get isResident(): boolean {
     return loader.isResident(this.#open());
   }
 
-  /** Gives up this reference. The last one runs `g_module_unload` and unmaps the library. */
+  /**
+   * Gives up this reference. When the last reference goes, the library's `g_module_unload()` runs
+   * and the library is removed from memory, unless it is resident. A second call does nothing.
+   */
   close(): void {
     const opening = this.#opening;
     this.#opening = undefined;
     if (opening) loader.close(opening);
   }
 
+  /** Calls `close()` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
   }
 }
 
-/** Only for a hint, so a file that has gone or changed has none. */
+/** Lists names for a hint in an error message. The list is empty if the file cannot be read. */
 function exportedNames(path: string): string[] {
   try {
     const { functions, variables } = loader.exports(path);

@@ -1,4 +1,4 @@
-// A convention is how one family of plugins expects to be started.
+// A convention is how one kind of plugin expects to be started.
 import {
   checkArray,
   checkChoice,
@@ -11,66 +11,85 @@ import { HostArgumentKind, LoadSpecFlag } from '../native/enums';
 import type { LoadSpec } from '../native/loader';
 import type { GType } from '../gobject/type/gtype';
 
-/** A library that has been read but not loaded. */
+/** A library whose file has been read but not loaded. A convention looks at it in `detect()`. */
 export interface Candidate {
-  /** The real path. */
+  /** The real path of the library, with symbolic links resolved. */
   readonly path: string;
-  /** What the library itself exports, without its dependencies. */
+  /** The functions that the library itself exports, without those of its dependencies. */
   readonly functions: ReadonlySet<string>;
+  /** The variables that the library itself exports, without those of its dependencies. */
   readonly variables: ReadonlySet<string>;
   /** The libraries that it is linked to, such as `libgtk-3.so.0`. */
   readonly needs: readonly string[];
 }
 
-/**
- * An unsigned integer, a string, or a stand-in: `file` is the name under which the plugin is mapped,
- * and `error` a `GError **`. A plugin that its host opens by any other name cannot be reloaded.
- */
-export type HostArgument = number | string | { readonly is: 'file' | 'error' };
+/** An argument of a `HostCall`: an unsigned integer, a string, or a placeholder. */
+export type HostArgument =
+  | number
+  | string
+  | {
+      /**
+       * `'file'` stands for the file name under which the plugin is loaded, and `'error'` for a `GError
+       * **`. A plugin that the host library opens by any other name cannot be reloaded.
+       */
+      readonly is: 'file' | 'error';
+    };
 
-/** A function of a host library that makes the plugin's module, or loads the plugin itself. */
+/**
+ * A call of a function in a host library, such as libpeas, that the plugin was written for. The
+ * function makes the plugin's `GTypeModule`, or loads the plugin itself.
+ */
 export interface HostCall {
-  /** As the dynamic linker knows it, such as `libpeas-1.0.so.0`. */
+  /** The host library's name for the dynamic linker, such as `libpeas-1.0.so.0`. */
   readonly library: string;
+  /** The name of the function to call. */
   readonly function: string;
+  /** The arguments to pass to the function. */
   readonly args: readonly HostArgument[];
   /**
-   * A `GTypeModule` is put to use and becomes the plugin's; an `entry` then takes the place of its
-   * `load`. NULL is a failure in either case.
+   * What the function returns. `'module'` is a `GTypeModule`, which becomes the plugin's module; if
+   * `Start.entry` is given, that function replaces the module's `load`. `'handle'` is any other
+   * pointer. In both cases `NULL` means that the load failed.
    */
   readonly returns: 'module' | 'handle';
 }
 
 /**
- * What to run, in this order, once in the process and with the guard in place. It is data, since any
+ * The steps that start a plugin. They run in the order of these fields, once in the process, while
+ * type registrations are checked for conflicts. The steps are data and not a function, because any
  * thread may have to load the plugin again.
  */
 export interface Start {
-  /** Libraries to open globally first. */
+  /** Libraries to open first, so that the plugin can use their symbols. */
   readonly preload?: readonly string[];
-  /** A plugin that has a host is never unloaded. */
+  /** A function of a host library to call. A plugin that has one is never unloaded. */
   readonly host?: HostCall;
-  /** Called with the `GTypeModule`. */
+  /** The name of the plugin's function that is called with the `GTypeModule`. */
   readonly entry?: string;
-  /** With `boolean`, FALSE is a refusal. */
+  /** What `entry` returns. With `'boolean'`, a result of `FALSE` makes the load fail. */
   readonly entryReturns?: 'void' | 'boolean';
-  /** Called with the `GTypeModule` before the plugin is unmapped, if it exports that name. */
+  /**
+   * The name of a function that is called with the `GTypeModule` before the plugin is unloaded. The
+   * plugin need not export it.
+   */
   readonly shutdown?: string;
 }
 
+/** Describes how to recognise and start one kind of plugin, such as GIO modules. */
 export interface Convention {
+  /** A unique name, which `plugin.convention` reports. */
   readonly name: string;
-  /** Its entry points as a user should read of them, such as `g_io_<name>_load`. */
+  /** The entry points as error messages show them, such as `g_io_<name>_load`. */
   readonly entryPoints: readonly string[];
-  /** What the family's file names start with. Default: `lib`. */
+  /** The start of the plugins' file names, which `plugin.name` leaves out. The default is `lib`. */
   readonly filePrefix?: string;
-  /** Nothing if the library is not of this family. */
+  /** Returns how to start the library, or `undefined` if it does not follow this convention. */
   detect(candidate: Candidate): Start | undefined;
-  /** Runs on the caller's thread before each load, so it must bear repeating. */
+  /** Runs on the caller's thread before each load. It must be safe to call more than once. */
   prepare?(candidate: Candidate): void;
-  /** Lets `loadPluginAsync` do the slow part of `prepare` beforehand, off the caller's thread. */
+  /** Does the slow part of `prepare()` without blocking. `loadPluginAsync()` awaits it first. */
   prepareAsync?(candidate: Candidate): Promise<unknown>;
-  /** Types that count as a loaded plugin's own, although another library has registered them. */
+  /** Returns types that belong in `plugin.types`, although another library has registered them. */
   providedTypes?(path: string): readonly GType[];
 }
 

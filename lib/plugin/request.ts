@@ -22,12 +22,13 @@ import {
 import { conventions } from './conventions';
 import { generic } from './conventions/generic';
 
+/** Options of `loadPlugin()`, `loadPluginAsync()` and `scanPlugins()`. */
 export interface PluginOptions {
-  /** The function to call with the `GTypeModule`, where detection does not find it. */
+  /** The name of the function to call with the `GTypeModule`, if it is not detected by itself. */
   readonly entry?: string;
-  /** Default: `'error'`. */
+  /** What happens if the plugin registers a type whose name is taken. The default is `'error'`. */
   readonly onConflict?: ConflictPolicy;
-  /** Lets plugins that are loaded later use its symbols. Default: false. */
+  /** Whether plugins that are loaded later can use this one's symbols. The default is `false`. */
   readonly global?: boolean;
   /** Libraries to open globally first, for a plugin that expects its application's symbols. */
   readonly preload?: readonly LibraryPath[];

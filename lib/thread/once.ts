@@ -16,6 +16,10 @@ import {
   type WaitOptions,
 } from './wait';
 
+/**
+ * The state of a `GOnce`: no function has finished and none runs (`'notcalled'`), a function is
+ * running (`'progress'`), or the result is stored (`'ready'`).
+ */
 export type GOnceStatus = 'notcalled' | 'progress' | 'ready';
 const GOAL = 'another caller to finish it';
 
@@ -24,26 +28,43 @@ const GOAL = 'another caller to finish it';
 const running = new Map<bigint, AsyncLocalStorage<true>>();
 
 /**
- * Runs a function once and gives every caller a structured clone of its result. If the function
- * throws, or its thread ends, the next caller's function runs.
+ * Runs a function once, and gives every caller a copy of its result, as `structuredClone()` makes
+ * it. If the function throws or its thread ends, the next caller's function runs instead.
+ *
+ * @example
+ * ```js
+ * const once = GOnce.named('set-up');
+ * once.run(() => 'first');
+ * console.log(once.run(() => 'second')); // Prints: first
+ * ```
  */
 export class GOnce extends Primitive {
   readonly #share = shareOf(this, 'GOnce');
 
-  /** The process's one `GOnce` of that name. */
+  /** Returns the `GOnce` with this name, which all threads share. The first call makes it. */
   static named(name: string): GOnce {
     return openNamed('GOnce', name, () => new GOnce());
   }
 
+  /** Makes a `GOnce` without a name. To share one with a worker, use `named()`. */
   constructor(...none: []) {
     super(() => openAnonymous('GOnce', none));
   }
 
+  /** Whether the function has not run yet, is running, or has finished. */
   get status(): GOnceStatus {
     return nameOf(OnceStatus, native().onceStatus(this.#share.live));
   }
 
-  /** Blocks while another thread runs its function. */
+  /**
+   * Calls `fn` unless a result is already stored, and returns a copy of the result. If another
+   * thread is running its function, this call blocks until that function ends.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes during that wait.
+   * @throws {HostError} `ERR_INVALID_STATE` if the function is already running on this thread.
+   * @throws {HostError} `ERR_INVALID_VALUE` if `fn` returns a promise, or a value that cannot be
+   *   cloned.
+   */
   run<T>(fn: () => T, options?: BlockingWaitOptions): T {
     const { label, live } = this.#share;
     checkFunction(fn, `${label}, the function to run`);
@@ -70,7 +91,10 @@ export class GOnce extends Primitive {
     }
   }
 
-  /** Waits without blocking, and `fn` may be async. The options limit only the wait for others. */
+  /**
+   * Does the same as `run()`, but waits without blocking, and `fn` may be async. The options limit
+   * only the wait for another caller's function.
+   */
   async runAsync<T>(fn: () => T, options?: WaitOptions): Promise<Awaited<T>> {
     const { label, live } = this.#share;
     checkFunction(fn, `${label}, the function to run`);

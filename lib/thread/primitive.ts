@@ -101,7 +101,10 @@ export function openNamed<T>(kind: Kind, name: unknown, make: () => T): T {
 /** The share of an object of that kind. */
 export let shareOf: (value: unknown, kind: Kind, subject?: string) => Share;
 
-/** The base of `GMutex`, `GCond` and their kin. Each can be passed to a C function. */
+/**
+ * The base class of the thread primitives, such as `GMutex` and `GCond`. You can pass a primitive
+ * to a C function that takes the GLib struct of the same name.
+ */
 export abstract class Primitive implements Disposable {
   readonly #share: Share;
 
@@ -119,17 +122,23 @@ export abstract class Primitive implements Disposable {
     this.#share = share ?? create();
   }
 
-  /** The name under which all threads find it, or null. */
+  /**
+   * The name by which every thread finds this primitive with `named()`, or `null` if it has none.
+   */
   get name(): string | null {
     return this.#share.name;
   }
 
+  /** Gives the address to the code that passes this primitive to C. It is not for applications. */
   [asPointer](): { address: bigint; kind: string; resource: Resource<string> } {
     const { address, kind, handle } = this.#share;
     return { address, kind, resource: handle };
   }
 
-  /** Rejects this object's pending waits and gives up its share of the native primitive. */
+  /**
+   * Rejects this object's pending waits and drops its reference to the native primitive. Using the
+   * object afterwards throws `ERR_INVALID_STATE`.
+   */
   [Symbol.dispose](): void {
     this.#share.dispose();
   }

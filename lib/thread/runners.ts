@@ -24,7 +24,10 @@ import {
 
 const MAX_THREADS = 4096;
 
-/** What has the name, if `fn` is absent or is what it runs. Else what `create` makes. */
+/**
+ * Finds the thread or pool with this name. With `fn`, it makes one if necessary, and checks that it
+ * runs `fn`.
+ */
 function openRunner(
   kind: RunnerKind,
   name: unknown,
@@ -46,8 +49,9 @@ function openRunner(
   return new Share(kind, checked, handle);
 }
 
+/** Options for starting a `GThread`. */
 export interface GThreadOptions {
-  /** What debuggers and `ps` show. Linux keeps 15 bytes of it. */
+  /** The thread's name in debuggers and in `ps`. Linux keeps only the first 15 bytes. */
   label?: string;
 }
 
@@ -70,13 +74,22 @@ export class GThread extends Primitive {
   readonly #share = shareOf(this, 'GThread');
   #isSelf = false;
 
-  /** The process's one thread of that name. The first call that gives `fn` starts it. */
+  /**
+   * Returns the thread with this name, which all threads can join. The first call that passes `fn`
+   * starts it.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if there is no such thread and `fn` is missing, or the
+   *   thread runs another function.
+   */
   static named(name: string, fn?: CFunction, data?: CData, options?: GThreadOptions): GThread {
     const share = openRunner('GThread', name, fn, (checked) => start(checked, fn, data, options));
     return construct(share, () => new GThread(fn!));
   }
 
-  /** The calling thread. It can be passed to C, but not joined, and disposing of it does nothing. */
+  /**
+   * Returns the calling thread. You can pass it to C, but not join it. Disposing of it does
+   * nothing.
+   */
   static self(): GThread {
     if (self) return self;
     self = construct(new Share('GThread', null, native().ownThread()), () => new GThread(() => {}));
@@ -89,12 +102,23 @@ export class GThread extends Primitive {
     native().yieldThread();
   }
 
-  /** Starts `fn(data)`. The thread does not keep the process alive. */
+  /**
+   * Starts a thread that calls `fn(data)`. The thread does not keep the process alive.
+   *
+   * @param fn A C function from `func()`. For JavaScript code, use a `Worker` instead.
+   * @throws {HostError} `ERR_INVALID_VALUE` if `fn` is not such a function, or `data` does not fit.
+   */
   constructor(fn: CFunction, data?: CData, options?: GThreadOptions) {
     super(() => new Share('GThread', null, start(null, fn, data, options)));
   }
 
-  /** Blocks until the function has returned, and gives its result. Anyone may join, and again. */
+  /**
+   * Blocks until the thread's function has returned, and returns its result. Any thread may call
+   * this, any number of times.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   * @throws {HostError} `ERR_INVALID_STATE` if this object came from `GThread.self()`.
+   */
   join(options?: BlockingWaitOptions): Pointer | null {
     const timeout = checkBlockingOptions(options, this.#share.label);
     const result = native().join(this.#joinable(), timeout);
@@ -102,6 +126,7 @@ export class GThread extends Primitive {
     return pointerAt(result);
   }
 
+  /** Waits as `join()` does, but without blocking, and rejects where `join()` throws. */
   async joinAsync(options?: WaitOptions): Promise<Pointer | null> {
     const handle = this.#joinable();
     const result = await waitAsync(this.#share, checkWaitOptions(options, this.#share.label), {
@@ -111,6 +136,7 @@ export class GThread extends Primitive {
     return pointerAt(result);
   }
 
+  /** Rejects this object's pending waits and drops its reference. The thread keeps running. */
   override [Symbol.dispose](): void {
     if (!this.#isSelf) super[Symbol.dispose]();
   }
@@ -121,10 +147,11 @@ export class GThread extends Primitive {
   }
 }
 
+/** Options for making a `GThreadPool`. */
 export interface GThreadPoolOptions {
   /** How many tasks may run at once. The default is 4. */
   maxThreads?: number;
-  /** The second argument of every call. */
+  /** The value that the pool's function receives as its second argument in every call. */
   userData?: CData;
 }
 
@@ -149,18 +176,32 @@ export class GThreadPool extends Primitive {
   readonly #share = shareOf(this, 'GThreadPool');
   readonly #dataParam: Parameter | undefined;
 
-  /** The process's one pool of that name. The first call that gives `fn` makes it. */
+  /**
+   * Returns the pool with this name, which all threads share. The first call that passes `fn` makes
+   * it.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if there is no such pool and `fn` is missing, or the
+   *   pool runs another function.
+   */
   static named(name: string, fn?: CFunction, options?: GThreadPoolOptions): GThreadPool {
     const share = openRunner('GThreadPool', name, fn, (checked) => openPool(checked, fn, options));
     return construct(share, () => new GThreadPool(fn!));
   }
 
+  /**
+   * Makes a pool without a name.
+   *
+   * @param fn The C function, from `func()`, that the pool calls for each task.
+   * @throws {HostError} `ERR_INVALID_VALUE` if `fn` is not such a function, or an option does not
+   *   fit.
+   */
   constructor(fn: CFunction, options?: GThreadPoolOptions) {
     super(() => new Share('GThreadPool', null, openPool(null, fn, options)));
     // named() may have come without one.
     this.#dataParam = fn === undefined ? undefined : checkCFunction('GThreadPool', fn).params[0];
   }
 
+  /** How many tasks may run at once. You can set it to an integer from 1 to 4096. */
   get maxThreads(): number {
     return native().maxThreads(this.#share.live);
   }
@@ -169,29 +210,36 @@ export class GThreadPool extends Primitive {
     native().setMaxThreads(this.#share.live, checkMaxThreads(count));
   }
 
-  /** The threads that the pool has now, idle ones included. */
+  /** The number of threads that the pool has now, including idle ones. */
   get numThreads(): number {
     return native().numThreads(this.#share.live);
   }
 
-  /** The tasks that have not started. */
+  /** The number of tasks that have not started yet. */
   get unprocessed(): number {
     return native().unprocessed(this.#share.live);
   }
 
-  /** Queues `fn(data, userData)`. It runs even if the pool is disposed of first. */
+  /**
+   * Queues a task that calls `fn(data, userData)`. It runs even if you dispose of the pool first.
+   */
   push(data?: CData): void {
     const wire = dataToNative(data, this.#dataParam, `${this.#share.label}, the data`);
     native().pushTask(this.#share.live, wire);
   }
 
-  /** Blocks until no task is queued or running. */
+  /**
+   * Blocks until no task is queued or running.
+   *
+   * @throws {HostError} `ERR_TIMEOUT` if `options.timeout` passes first.
+   */
   drain(options?: BlockingWaitOptions): void {
     const timeout = checkBlockingOptions(options, this.#share.label);
     if (native().drain(this.#share.live, timeout)) return;
     throw timedOut(this.#share, 'its tasks', timeout);
   }
 
+  /** Waits as `drain()` does, but without blocking, and rejects where `drain()` throws. */
   async drainAsync(options?: WaitOptions): Promise<void> {
     const share = this.#share;
     await waitAsync(share, checkWaitOptions(options, share.label), {

@@ -50,7 +50,7 @@ let access: Access;
  * ```js
  * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
  * counter.step = 5;
- * console.log(counter.step); // 5
+ * console.log(counter.step); // Prints: 5
  * ```
  */
 export class GObject implements Disposable {
@@ -117,7 +117,7 @@ export class GObject implements Disposable {
    * ```js
    * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
    * counter.set('grand-total', 12n);
-   * console.log(counter.get('grandTotal')); // 12n
+   * console.log(counter.get('grandTotal')); // Prints: 12n
    * ```
    */
   set(name: string, value: unknown): void {
@@ -135,7 +135,7 @@ export class GObject implements Disposable {
    * @example
    * ```js
    * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
-   * counter.on('changed', (value) => console.log(value)); // 1
+   * counter.on('changed', (value) => console.log(value)); // Prints: 1
    * counter.emit('bump');
    * ```
    */
@@ -212,7 +212,7 @@ export class GObject implements Disposable {
    * ```js
    * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
    * counter.emit('bump');
-   * console.log(counter.value); // 1
+   * console.log(counter.value); // Prints: 1
    * ```
    */
   emit<Self extends GObject, Name extends SignalName<Self>>(
@@ -243,7 +243,7 @@ export class GObject implements Disposable {
    * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
    * setImmediate(() => counter.emit('bump'));
    * const [value] = await counter.waitFor('changed');
-   * console.log(value); // 1
+   * console.log(value); // Prints: 1
    * ```
    */
   waitFor<Self extends GObject, Name extends SignalName<Self>>(
@@ -265,7 +265,7 @@ export class GObject implements Disposable {
    * ```js
    * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
    * const token = counter.share();
-   * console.log(GObject.adopt(token) === counter); // true
+   * console.log(GObject.adopt(token) === counter); // Prints: true
    * ```
    */
   share(): string {

@@ -18,10 +18,14 @@ export interface Listener {
   readonly onRelease: (() => void) | undefined;
 }
 
+/** Options of `on()` and `once()`. `after` and `observe` cannot be used together. */
 export interface HandlerOptions {
-  /** It runs after the class's own handler. */
+  /** Whether the handler runs after the class's own handler. The default is `false`. */
   readonly after?: boolean;
-  /** It only watches: it has no say in the signal's result, or in whether later handlers run. */
+  /**
+   * Whether the handler only watches. Its result is then ignored, it cannot stop the emission, and
+   * another thread that emits the signal does not wait for it. The default is `false`.
+   */
   readonly observe?: boolean;
 }
 

@@ -57,7 +57,7 @@ let peek: (type: unknown) => { index: number; kind: Kind } | undefined;
  * ```js
  * const plugin = loadPlugin('./libcounter.so');
  * const type = plugin.type('DemoCounter');
- * console.log(type.parent === GType.OBJECT); // true
+ * console.log(type.parent === GType.OBJECT); // Prints: true
  * ```
  */
 export class GType<Value = unknown> {
@@ -85,7 +85,7 @@ export class GType<Value = unknown> {
    *
    * @example
    * ```js
-   * console.log(GType.fromName('gint') === GType.INT); // true
+   * console.log(GType.fromName('gint') === GType.INT); // Prints: true
    * ```
    */
   static fromName<const Name extends string>(name: Name): TypeNamed<Name> | null {
@@ -238,7 +238,7 @@ export class GType<Value = unknown> {
   get isClassed(): boolean {
     return this.#has(TypeFlag.classed);
   }
-  /** Whether the type belongs to a family that has instances. It may still be abstract. */
+  /** Whether the type or its subtypes can have instances. The type itself may be abstract. */
   get isInstantiatable(): boolean {
     return this.#has(TypeFlag.instantiatable);
   }
@@ -338,7 +338,7 @@ export class GType<Value = unknown> {
    * ```js
    * const plugin = loadPlugin('./libcounter.so');
    * const counter = plugin.type('DemoCounter').create({ step: 2 });
-   * console.log(counter.step); // 2
+   * console.log(counter.step); // Prints: 2
    * ```
    */
   create<V>(this: GType<V>, properties?: PropertiesOf<V>): InstanceOf<V> {
@@ -406,7 +406,7 @@ export class GType<Value = unknown> {
    * @example
    * ```js
    * GType.OBJECT.setData('limits', { size: 3 });
-   * console.log(GType.OBJECT.getData('limits')); // { size: 3 }
+   * console.log(GType.OBJECT.getData('limits')); // Prints: { size: 3 }
    * ```
    */
   setData(key: string, value: unknown): void {

@@ -89,7 +89,7 @@ let peek: (value: object) => Held | undefined;
  * @example
  * ```js
  * const point = new GVariant('(si)', ['x', 3]);
- * console.log(point.unpack()); // [ 'x', 3 ]
+ * console.log(point.unpack()); // Prints: [ 'x', 3 ]
  * ```
  */
 export class GVariant {
@@ -123,7 +123,7 @@ export class GVariant {
    * @throws {HostError} `ERR_INVALID_VALUE` if the text is not a valid value of the type.
    * @example
    * ```js
-   * console.log(GVariant.parse("{'size': <3>}").type); // a{sv}
+   * console.log(GVariant.parse("{'size': <3>}").type); // Prints: a{sv}
    * ```
    */
   static parse(text: string, type?: string): GVariant {
