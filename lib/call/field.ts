@@ -22,9 +22,9 @@ const MAX_STRUCT_SIZE = 65_535;
  * @throws {HostError} `ERR_INVALID_STATE` if the struct has been released.
  * @example
  * ```js
- * const counter = loadPlugin('./libcounter.so').type('DemoCounter').create();
- * // On a 64-bit machine, the reference count follows the 8-byte class pointer.
- * console.log(readField(counter, 8, 'guint')); // Prints: 1
+ * // Every class struct starts with its GType.
+ * const { pointer } = GType.OBJECT.refClass();
+ * console.log(readField(pointer, 0, 'GType').name); // Prints: GObject
  * ```
  */
 export function readField<const Type extends TypeRef>(

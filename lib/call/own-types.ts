@@ -10,8 +10,8 @@ export interface DeclaredType {
   readonly isOwn: boolean;
 }
 
-export function declaredTypes(opening: LibraryHandle): DeclaredType[] {
-  return Array.from(loader.types(opening), ({ declaredName, index, isOwn }) => ({
+export function declaredTypes(library: LibraryHandle): DeclaredType[] {
+  return Array.from(loader.types(library), ({ declaredName, index, isOwn }) => ({
     declaredName,
     type: typeAt(index),
     isOwn,

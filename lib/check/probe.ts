@@ -8,17 +8,17 @@ import { raceCreation } from '../testing/diagnostics';
 import { describeMembers, outline } from './describe';
 import { exerciseLife, exerciseProperty } from './exercise';
 
-export type Notice = { readonly step: string } | { readonly log: LogMessage };
+export type ProbeEvent = { readonly step: string } | { readonly log: LogMessage };
 
 // Echoed, so that a message just before a crash is in the last output.
-const logs = subscribeToLogs((log) => tellParent({ log } satisfies Notice), {
+const logs = subscribeToLogs((log) => tellParent({ log } satisfies ProbeEvent), {
   level: 'warning',
   echo: true,
 });
 
 function announce(step: string): void {
   logs.flush();
-  tellParent({ step } satisfies Notice);
+  tellParent({ step } satisfies ProbeEvent);
 }
 
 let plugin: Plugin;

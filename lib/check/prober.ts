@@ -4,7 +4,7 @@ import { ChildLink, isExitError } from '../isolate/child-link';
 import type { LogMessage } from '../log';
 import type { PluginOptions } from '../plugin';
 import { programFile } from '../support/package-files';
-import type { Notice, ProbeOperations } from './probe';
+import type { ProbeEvent, ProbeOperations } from './probe';
 
 export interface ProbeSettings {
   readonly timeout: number;
@@ -105,7 +105,7 @@ export class Prober {
       timeout: this.#settings.timeout,
       env: { ...process.env, ...ENVIRONMENT },
       remedy: '',
-      onMessage: (notice) => this.#hear(notice as Notice),
+      onMessage: (event) => this.#hear(event as ProbeEvent),
       onOutput: (text, stream) => {
         if (stream === 'stderr' && this.#printed.length < MAX_PRINTED) this.#printed += text;
       },
@@ -118,12 +118,12 @@ export class Prober {
     return this.#link!.request(operation, args, { subject });
   }
 
-  #hear(notice: Notice): void {
-    if ('step' in notice) {
-      this.#place = { ...this.#place, step: notice.step };
+  #hear(event: ProbeEvent): void {
+    if ('step' in event) {
+      this.#place = { ...this.#place, step: event.step };
     } else {
-      this.#heard.add(notice.log.message);
-      this.#onLog?.(notice.log, this.#place, this.#isRepeat);
+      this.#heard.add(event.log.message);
+      this.#onLog?.(event.log, this.#place, this.#isRepeat);
     }
   }
 }

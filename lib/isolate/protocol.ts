@@ -23,7 +23,7 @@ export type Message =
   | { readonly is: 'ready' }
   | { readonly is: 'result'; readonly id: number; readonly value: unknown }
   | { readonly is: 'failure'; readonly id: number; readonly error: WireError }
-  | { readonly is: 'notice' | 'question'; readonly value: unknown };
+  | { readonly is: 'notification' | 'question'; readonly value: unknown };
 
 export function errorToWire(error: unknown): WireError {
   const message = error instanceof Error ? error.message : String(error);

@@ -32,7 +32,7 @@ function send(message: Message): void {
 }
 
 export function tellParent(value: unknown): void {
-  send({ is: 'notice', value });
+  send({ is: 'notification', value });
 }
 
 /** Blocks until the parent has answered. */

@@ -47,13 +47,13 @@ export class GModule implements Disposable {
    * and `main` for the program itself.
    */
   readonly name: string;
-  #opening: LibraryHandle | undefined;
+  #library: LibraryHandle | undefined;
 
   /** Do not call this constructor. Use `GModule.open()` or `plugin.module`. */
-  constructor(token: typeof internal, name: string, opening: LibraryHandle) {
+  constructor(token: typeof internal, name: string, library: LibraryHandle) {
     if (token !== internal) throw invalidState('Get a GModule from GModule.open or plugin.module.');
     this.name = name;
-    this.#opening = opening;
+    this.#library = library;
   }
 
   /** Whether this platform can open libraries at run time. */
@@ -123,7 +123,7 @@ export class GModule implements Disposable {
   }
 
   #open(): LibraryHandle {
-    if (this.#opening) return this.#opening;
+    if (this.#library) return this.#library;
     throw invalidState(`The module ${this.name} is closed. Open or load it again.`);
   }
 
@@ -225,9 +225,9 @@ export class GModule implements Disposable {
    * and the library is removed from memory, unless it is resident. A second call does nothing.
    */
   close(): void {
-    const opening = this.#opening;
-    this.#opening = undefined;
-    if (opening) loader.close(opening);
+    const library = this.#library;
+    this.#library = undefined;
+    if (library) loader.close(library);
   }
 
   /** Calls `close()` at the end of a `using` block. */
@@ -247,6 +247,6 @@ function exportedNames(path: string): string[] {
 }
 
 /** A view of a plugin's library. Closing it leaves the plugin loaded. */
-export function moduleOfPlugin(path: string, opening: LibraryHandle): GModule {
-  return new GModule(internal, path, opening);
+export function moduleOfPlugin(path: string, library: LibraryHandle): GModule {
+  return new GModule(internal, path, library);
 }

@@ -59,7 +59,7 @@ export class Plugin implements Disposable {
   readonly dependencies: readonly Plugin[];
   readonly #convention: Convention | undefined;
   readonly #request: Request;
-  readonly #opening: LibraryHandle;
+  readonly #library: LibraryHandle;
   #typesAtUnload: DeclaredType[] | undefined;
 
   /** Do not call this constructor. Use `loadPlugin()`. */
@@ -74,12 +74,12 @@ export class Plugin implements Disposable {
     this.module = moduleOfPlugin(request.path, loaded.opening);
     this.typeModule = loaded.typeModule as GTypeModule;
     this.#request = request;
-    this.#opening = loaded.opening;
+    this.#library = loaded.opening;
   }
 
   #declaredTypes(): DeclaredType[] {
     if (this.#typesAtUnload) return this.#typesAtUnload;
-    const declared = declaredTypes(this.#opening);
+    const declared = declaredTypes(this.#library);
     const provided = this.#convention?.providedTypes?.(this.path) ?? [];
     const own = declared.filter(({ isOwn }) => isOwn);
     const further = [...new Set(provided)].filter((it) => !own.some(({ type }) => type === it));
@@ -157,7 +157,7 @@ export class Plugin implements Disposable {
   unload(): UnloadResult {
     this.#typesAtUnload = this.#declaredTypes();
     this.module.close();
-    const reason = loader.unload(this.#opening);
+    const reason = loader.unload(this.#library);
     if (reason === '') return { unloaded: true };
     return { unloaded: false, reason: `${this.path} stays mapped: ${reason}.` };
   }
