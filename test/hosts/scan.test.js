@@ -5,7 +5,7 @@ const { fixture } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 const { folderWith, numbered, peasLibrary } = require('./support');
 
-const member = (number) => numbered(fixture('hosts/family'), number);
+const member = (number) => numbered(fixture('hosts/convention'), number);
 
 function scan(host, [folders, options]) {
   const { plugins, failures } = host.scanPlugins(folders, options);
@@ -63,7 +63,7 @@ test('the options hold for every plugin, and wrong ones are refused at once', as
 });
 
 test('a thousand plugins load in one scan', async () => {
-  const library = fixture('hosts/family');
+  const library = fixture('hosts/convention');
   const numbers = Array.from({ length: 1000 }, (_, index) => 1000 + index);
   const folder = folderWith(
     Object.fromEntries(numbers.map((it) => [`lib${it}.so`, numbered(library, it)])),

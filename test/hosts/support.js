@@ -34,7 +34,7 @@ function numbered(library, number) {
 const peasLibrary = (number) =>
   numbered(fixture('hosts/peas', { flags: ['-l:libpeas-1.0.so.0'] }), number);
 
-const familyLibrary = (entry, shutdown) =>
-  fixture('hosts/family', { flags: [`-DENTRY=${entry}`, `-DSHUTDOWN=${shutdown}`] });
+const conventionLibrary = (entry, shutdown) =>
+  fixture('hosts/convention', { flags: [`-DENTRY=${entry}`, `-DSHUTDOWN=${shutdown}`] });
 
-module.exports = { system, debian, unpacked, folderWith, numbered, peasLibrary, familyLibrary };
+module.exports = { system, debian, unpacked, folderWith, numbered, peasLibrary, conventionLibrary };

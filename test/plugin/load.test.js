@@ -80,7 +80,7 @@ describe("Debian's GIO module for GnuTLS", () => {
   });
 });
 
-test('GIO is opened only for a plugin of its family', async () => {
+test('GIO is opened only for a plugin of its convention', async () => {
   const mapped = await inChild(
     ({ loadPlugin }, { counter, hooks }) => {
       const { isMapped } = require('./test/support/libraries');

@@ -2,7 +2,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { inChild, runScript } = require('../support/child');
 const { fixture, root } = require('../support/fixtures');
-const { system, debian, unpacked, folderWith, numbered, familyLibrary } = require('./support');
+const { system, debian, unpacked, folderWith, numbered, conventionLibrary } = require('./support');
 
 const gtk = `${system}/gtk-3.0/3.0.0`;
 const gegl = `${unpacked}/gegl-0.4`;
@@ -54,7 +54,7 @@ test.each(binaries)('a %s plugin loads with no options and no warning: %s', asyn
 test.each([
   ['loadPlugin', binaries],
   ['loadPluginAsync', binaries.toReversed()],
-])('all families share one process, through %s', async (method, rows) => {
+])('all conventions share one process, through %s', async (method, rows) => {
   expect(await inChild(describeAll, { rows, method }, options())).toEqual(rows);
 });
 
@@ -110,7 +110,7 @@ test("GTK's Wayland module, which would crash without a display, is refused", as
   });
 });
 
-test('an extension of any family is created by its interface', async () => {
+test('an extension of any convention is created by its interface', async () => {
   const made = await inChild(
     (host, file) => {
       const plugin = host.loadPlugin(file);
@@ -154,7 +154,10 @@ test('a shutdown hook runs when its plugin really unloads, and only then', async
     ['e_module_load', 'e_module_unload'],
   ];
   const thunar = ['thunar_extension_initialize', 'thunar_extension_shutdown'];
-  const files = [...hooks, thunar].map((it, n) => [`${n}.so`, numbered(familyLibrary(...it), n)]);
+  const files = [...hooks, thunar].map((it, n) => [
+    `${n}.so`,
+    numbered(conventionLibrary(...it), n),
+  ]);
   const folder = folderWith(Object.fromEntries(files));
   const run = await runScript(
     (host, paths) => {
@@ -210,14 +213,14 @@ test('users can register a convention, and take it away again', async () => {
       messages.push(thrown(() => host.loadPlugin(file)).message);
       return { loaded, messages };
     },
-    familyLibrary('acme_start', 'acme_stop'),
+    conventionLibrary('acme_start', 'acme_stop'),
   );
   expect(run).toMatchObject({ code: 0, stderr: '', stdout: 'acme_stop\n' });
   expect(run.result).toEqual({
     loaded: {
       convention: 'acme',
       types: ['Member0000'],
-      prepared: [expect.stringMatching(/libfamily.so$/)],
+      prepared: [expect.stringMatching(/libconvention.so$/)],
       unload: { unloaded: true },
     },
     messages: [
