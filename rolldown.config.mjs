@@ -12,6 +12,7 @@ const entries = [
   'check/probe',
   // Inner modules that the tests reach.
   'check/rules',
+  'introspection/typelib/index',
   'native/loader',
   'plugin/conventions/index',
 ];

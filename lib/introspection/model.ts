@@ -1,0 +1,163 @@
+// The description of a library from which a namespace is built. It is plain data: the typelib reader
+// decodes each part when it is first read, and a module that `bind` writes states it literally.
+
+/** Members by their name in C, without the prefix of the library or the type: `new_for_path`. */
+export type Table<Member> = Readonly<Record<string, Member>>;
+
+/**
+ * A name with a dot, such as `Gio.File`, is a member of that namespace. Any other name means what it
+ * means in a signature for `func`: `gint`, `gchararray`, `GVariant`, or the name of a `GType`.
+ */
+export type TypeName = string;
+
+/** A type alone, or with more facts. */
+export type ValueModel = TypeName | ValueFacts;
+
+/** A parameter, a result, a field or an item. The fields mean what they mean in a spec for `func`. */
+export interface ValueFacts {
+  /** A parameter's name in C. Only declarations and messages use it. */
+  readonly name?: string;
+  /** Absent only for a callback. */
+  readonly type?: TypeName;
+  readonly of?: ValueModel | readonly [key: ValueModel, value: ValueModel];
+  readonly transfer?: 'none' | 'container' | 'full';
+  readonly nullable?: boolean;
+  readonly out?: boolean;
+  readonly inout?: boolean;
+  readonly callerAllocates?: boolean;
+  /** A struct itself, and not a pointer to it: also for a field, and for an item of an array. */
+  readonly byValue?: boolean;
+  /** An index into `params`, which never counts the instance. */
+  readonly lengthParam?: number;
+  /** For an array that is a field: the field that holds its length. */
+  readonly lengthField?: string;
+  readonly fixedSize?: number;
+  readonly zeroTerminated?: boolean;
+  /** A signature, or the name of a member of `callbacks`, such as `GLib.SourceFunc`. */
+  readonly callback?: TypeName | SignatureModel;
+  readonly scope?: 'call' | 'async' | 'notified' | 'forever';
+  /** For a `userData` or a `destroyNotify`: the index of its callback in `params`. */
+  readonly for?: number;
+  /** C gets zero, and JavaScript neither passes nor gets the value. */
+  readonly skip?: boolean;
+}
+
+/** What any member may say of itself. */
+export interface MemberModel {
+  /** Why the member cannot be used. Using it throws an error with this text. */
+  readonly unusable?: string;
+  readonly deprecated?: boolean;
+}
+
+/** The parameters and the result of a function, a callback or a virtual function. */
+export interface SignatureModel extends MemberModel {
+  /** Without the instance of a method, and without the `GError **` of `throws`. */
+  readonly params?: readonly ValueModel[];
+  readonly returns?: ValueModel;
+  readonly throws?: boolean;
+  /** `'full'` for a method that consumes its instance. */
+  readonly instanceTransfer?: 'none' | 'full';
+}
+
+/** A function or a method. */
+export interface FunctionModel extends SignatureModel {
+  /** The name that the library exports. */
+  readonly symbol: string;
+}
+
+/** A function pointer in the struct of a class or an interface. */
+export interface VfuncModel extends SignatureModel {
+  /** In bytes, from the start of that struct. */
+  readonly offset: number;
+}
+
+/** A field of a struct or a union. */
+export interface FieldModel extends ValueFacts, MemberModel {
+  /** In bytes. */
+  readonly offset: number;
+  readonly readonly?: boolean;
+}
+
+/** What every kind of type has. */
+export interface TypeModel extends MemberModel {
+  /** The name of its `GType` in the C source. Absent if it has no `GType`. */
+  readonly typeName?: string;
+  /** The function that returns the `GType`. Without one, the type must be registered already. */
+  readonly getType?: string;
+  /** Constructors and other functions that take no instance. */
+  readonly functions?: Table<FunctionModel>;
+}
+
+/** A property, for declarations. A wrapper learns its properties from GLib. */
+export interface PropertyModel extends ValueFacts {
+  readonly readable: boolean;
+  readonly writable: boolean;
+  readonly constructOnly: boolean;
+}
+
+/** A class or an interface. */
+export interface ClassModel extends TypeModel {
+  readonly typeName: string;
+  readonly methods?: Table<FunctionModel>;
+  readonly vfuncs?: Table<VfuncModel>;
+  readonly constants?: Table<ConstantModel>;
+  /** This and the fields below serve declarations only. */
+  readonly parent?: TypeName;
+  /** What a class implements, or the prerequisites of an interface. */
+  readonly interfaces?: readonly TypeName[];
+  readonly abstract?: boolean;
+  /** True for a class that does not descend from `GObject`. Its instances are `Boxed` values. */
+  readonly fundamental?: boolean;
+  /** By GLib's spelling, as are `signals`. */
+  readonly properties?: Table<PropertyModel>;
+  readonly signals?: Table<SignatureModel>;
+}
+
+/** A struct or a union. */
+export interface StructModel extends TypeModel {
+  /** In bytes. Absent for an opaque struct, which only C can make. */
+  readonly size?: number;
+  readonly alignment?: number;
+  readonly union?: boolean;
+  readonly fields?: Table<FieldModel>;
+  readonly methods?: Table<FunctionModel>;
+  /** The function that frees a struct which has no `GType`. */
+  readonly free?: string;
+  /** Why `size` and the offsets cannot be trusted. Whatever needs them throws this text. */
+  readonly wrongLayout?: string;
+  /** True for the struct of a class or an interface, such as `GObjectClass`. */
+  readonly isClassStruct?: boolean;
+}
+
+/** An enum or a flags type. */
+export interface EnumModel extends TypeModel {
+  readonly flags?: boolean;
+  /** By nick. If the type has a `GType`, calls use the nicks of that `GType`. */
+  readonly values: Table<number>;
+  /** The integer type that holds a value. Default: `gint` for an enum, and `guint` for flags. */
+  readonly storage?: TypeName;
+  /** The `domain` of the `GError`s whose codes these are. */
+  readonly errorDomain?: string;
+}
+
+/** The value of a constant. It is null if the source of the model does not store the value. */
+export type ConstantModel = boolean | number | bigint | string | null;
+
+/** Everything that is known about one library. */
+export interface NamespaceModel {
+  readonly name: string;
+  readonly version?: string;
+  /** The shared libraries that export its functions. They are not opened for a plugin. */
+  readonly libraries?: readonly string[];
+  /** The typelibs whose members it names, such as `Gio-2.0`. */
+  readonly dependencies?: readonly string[];
+  readonly constants?: Table<ConstantModel>;
+  readonly enums?: Table<EnumModel>;
+  readonly structs?: Table<StructModel>;
+  readonly callbacks?: Table<SignatureModel>;
+  readonly interfaces?: Table<ClassModel>;
+  readonly classes?: Table<ClassModel>;
+  readonly functions?: Table<FunctionModel>;
+  /** The member that has each `typeName`. It spares a search of all types, and may be left out. */
+  readonly typeIndex?: Table<string>;
+}

@@ -1,0 +1,3 @@
+export { TypelibFile } from './file';
+export { Typelib } from './reader';
+export { readNamespace, splitDependency } from './search';

@@ -1,0 +1,72 @@
+// Builds libraries with typelibs, on demand and once.
+const { execFileSync } = require('node:child_process');
+const { createHash } = require('node:crypto');
+const fs = require('node:fs');
+const path = require('node:path');
+const { root } = require('../support/fixtures');
+
+const run = (command, args, cwd) => execFileSync(command, args, { cwd, encoding: 'utf8' }).trim();
+const variable = (name) => run('pkg-config', [`--variable=${name}`, 'gobject-introspection-1.0']);
+
+/**
+ * The folder that holds `lib<name>.so`, in lower case, and `<name>-1.0.typelib`, both built from
+ * `sources`. The GIR file is in its subfolder `gir`, where the package does not look for it.
+ */
+function buildNamespace(name, sources, { packages = [], includes = [], scanner = [], flags = [] }) {
+  const hash = createHash('sha256').update(JSON.stringify([packages, includes, scanner, flags]));
+  for (const source of sources) hash.update(fs.readFileSync(source));
+  const folder = path.join(
+    root,
+    '.cache',
+    'typelibs',
+    `${name}-${hash.digest('hex').slice(0, 12)}`,
+  );
+  if (fs.existsSync(folder)) return folder;
+
+  fs.mkdirSync(path.dirname(folder), { recursive: true });
+  const work = fs.mkdtempSync(`${folder}.`);
+  fs.mkdirSync(path.join(work, 'gir'));
+  const [library, gir] = [name.toLowerCase(), `gir/${name}-1.0.gir`];
+  // The scanner runs a program that is linked to the library, which a sanitizer must not enter.
+  const tool = (...command) => run('env', ['-u', 'LD_PRELOAD', ...command], work);
+  tool(
+    ...['cc', '-g', '-w', '-shared', '-fPIC', '-o', `lib${library}.so`, ...flags],
+    ...sources.filter((source) => source.endsWith('.c')),
+    ...run('pkg-config', ['--cflags', '--libs', 'gio-2.0', ...packages]).split(/\s+/),
+  );
+  tool(
+    ...['g-ir-scanner', '--quiet', `--namespace=${name}`, '--nsversion=1.0', `--output=${gir}`],
+    ...['-L.', `--library=${library}`, ...includes.map((each) => `--include=${each}`)],
+    ...scanner,
+    ...sources,
+  );
+  tool('g-ir-compiler', gir, '-o', `${name}-1.0.typelib`);
+  try {
+    fs.renameSync(work, folder);
+  } catch {
+    // Another of Jest's workers was quicker.
+    fs.rmSync(work, { recursive: true });
+  }
+  return folder;
+}
+
+const conformanceSources = (name) =>
+  ['h', 'c'].map((suffix) => path.join(variable('gidatadir'), 'tests', `${name}.${suffix}`));
+
+/** The two conformance libraries of gobject-introspection, from the sources that Debian installs. */
+const conformance = {
+  GIMarshallingTests: () =>
+    buildNamespace('GIMarshallingTests', conformanceSources('gimarshallingtests'), {
+      includes: ['GObject-2.0'],
+      scanner: ['--symbol-prefix=gi_marshalling_tests'],
+    }),
+  Regress: () =>
+    buildNamespace('Regress', conformanceSources('regress'), {
+      packages: ['cairo-gobject'],
+      includes: ['Gio-2.0', 'cairo-1.0'],
+    }),
+};
+
+const systemTypelib = (name) => path.join(variable('typelibdir'), `${name}.typelib`);
+
+module.exports = { buildNamespace, conformance, systemTypelib };
