@@ -17,6 +17,17 @@ const entries = [
   'plugin/conventions/index',
 ];
 
+// An application's bundler moves core.js away from the addon. This check stands before the file's
+// first require(), because in a bundled ES module that call would fail with a less useful error.
+const refuseToBeBundled = String.raw`
+if (typeof __filename !== 'string' || !/dist[\\/]core\.js$/.test(__filename)) {
+  const message =
+    'gobject-host cannot be bundled, because it finds its addon in its own folder. ' +
+    'Mark the package as external. For esbuild: --external:gobject-host. ' +
+    "For webpack: externals: /^gobject-host/, externalsType: 'commonjs'.";
+  throw Object.assign(new Error(message), { code: 'ERR_INVALID_STATE' });
+}`;
+
 export default defineConfig({
   input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.ts`])),
   platform: 'node',
@@ -30,6 +41,7 @@ export default defineConfig({
     sourcemap: true,
     // The declarations have the documentation, and Node would spend start-up time on skipping it.
     comments: { jsdoc: false },
+    intro: (chunk) => (chunk.name === 'core' ? refuseToBeBundled : ''),
     chunkFileNames: '[name].js',
     // Each file costs Node half a millisecond, so all that the main entry point needs is one file.
     codeSplitting: { groups: [{ name: 'core', test: /[\\/]lib[\\/]index\.ts$/ }] },
