@@ -38,9 +38,9 @@ class Registers {
     return {env, value};
   }
 
-  // Whether a double holds every value of this kind.
+  // Whether a double holds every value of this kind, and JavaScript expects no bigint.
   static bool fits(core::Kind kind) {
-    return kind < core::Kind::Type && kind != core::Kind::Int64 && kind != core::Kind::UInt64;
+    return kind < core::Kind::Type && (kind < core::Kind::Int64 || kind > core::Kind::ULong32);
   }
 
   // The caller checks it against the size of its table.

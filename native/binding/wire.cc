@@ -78,6 +78,8 @@ Cell scalarFromWire(Realm& realm, Kind kind, const Napi::Value& wire) {
     case Kind::Double:
       cell.real = numberFromJs(wire);
       break;
+    case Kind::Long32:
+    case Kind::ULong32:
     case Kind::Int64:
     case Kind::UInt64:
       cell.integer = bigIntFromJs(wire);
@@ -211,6 +213,8 @@ Napi::Value raise(Realm& realm, Argument& argument, int depth) {
       return env.Undefined();
     case Kind::Boolean:
       return Napi::Boolean::New(env, cell.integer != 0);
+    case Kind::Long32:
+    case Kind::ULong32:
     case Kind::Int64:
       return Napi::BigInt::New(env, static_cast<int64_t>(cell.integer));
     case Kind::UInt64:

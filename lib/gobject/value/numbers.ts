@@ -13,6 +13,8 @@ const LIMITS = {
   uint32: [0, 2 ** 32 - 1],
   int64: [-(2n ** 63n), 2n ** 63n - 1n],
   uint64: [0n, 2n ** 64n - 1n],
+  long32: [-(2n ** 31n), 2n ** 31n - 1n],
+  ulong32: [0n, 2n ** 32n - 1n],
   float: [-Infinity, Infinity],
   double: [-Infinity, Infinity],
 } as const;
@@ -21,6 +23,10 @@ export type NumberKind = keyof typeof LIMITS;
 
 export function isNumberKind(kind: string): kind is NumberKind {
   return Object.hasOwn(LIMITS, kind);
+}
+
+export function isBigIntKind(kind: NumberKind): boolean {
+  return typeof LIMITS[kind][0] === 'bigint';
 }
 
 function bigIntToNative(value: unknown, subject: string, min: Limit, max: Limit): bigint {

@@ -13,6 +13,8 @@ export type Kind =
   | 'uint32'
   | 'int64'
   | 'uint64'
+  | 'long32'
+  | 'ulong32'
   | 'float'
   | 'double'
   | 'enum'

@@ -49,10 +49,12 @@ inline Cell readCell(Kind kind, const void* variable) {
     case Kind::Boolean:
     case Kind::Enum:
     case Kind::Int32:
+    case Kind::Long32:
       return widen<gint32>(variable);
     case Kind::Float:  // its bits, unchanged
     case Kind::Flags:
     case Kind::UInt32:
+    case Kind::ULong32:
       return widen<guint32>(variable);
     default:
       return widen<gint64>(variable);

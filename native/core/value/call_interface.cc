@@ -23,9 +23,11 @@ ffi_type* ffiType(Kind kind) {
     case Kind::Boolean:
     case Kind::Enum:
     case Kind::Int32:
+    case Kind::Long32:
       return &ffi_type_sint32;
     case Kind::Flags:
     case Kind::UInt32:
+    case Kind::ULong32:
       return &ffi_type_uint32;
     case Kind::Int64:
       return &ffi_type_sint64;

@@ -5,7 +5,7 @@
 namespace core {
 namespace {
 
-static_assert(sizeof(glong) == sizeof(gint64) && G_BYTE_ORDER == G_LITTLE_ENDIAN,
+static_assert(sizeof(gpointer) == sizeof(gint64) && G_BYTE_ORDER == G_LITTLE_ENDIAN,
               "gobject-host supports 64-bit little-endian platforms only");
 
 Kind boxedKind(GType type) {
@@ -32,9 +32,11 @@ Kind kindOf(GType type) {
     case G_TYPE_UINT:
       return Kind::UInt32;
     case G_TYPE_LONG:
+      return sizeof(glong) == 4 ? Kind::Long32 : Kind::Int64;
     case G_TYPE_INT64:
       return Kind::Int64;
     case G_TYPE_ULONG:
+      return sizeof(gulong) == 4 ? Kind::ULong32 : Kind::UInt64;
     case G_TYPE_UINT64:
       return Kind::UInt64;
     case G_TYPE_FLOAT:
@@ -81,6 +83,8 @@ size_t widthOf(Kind kind) {
     case Kind::Boolean:
     case Kind::Int32:
     case Kind::UInt32:
+    case Kind::Long32:
+    case Kind::ULong32:
     case Kind::Float:
     case Kind::Enum:
     case Kind::Flags:
@@ -92,9 +96,10 @@ size_t widthOf(Kind kind) {
 
 const char* kindName(Kind kind) {
   static constexpr std::array kNames = {
-      "void",   "boolean", "int8",   "uint8", "int16", "uint16",  "int32",   "uint32", "int64",
-      "uint64", "float",   "double", "enum",  "flags", "type",    "pointer", "string", "strv",
-      "object", "bytes",   "bytes",  "error", "param", "variant", "value",   "boxed",  "foreign"};
+      "void",  "boolean", "int8",   "uint8",   "int16",  "uint16", "int32", "uint32",
+      "int64", "uint64",  "long32", "ulong32", "float",  "double", "enum",  "flags",
+      "type",  "pointer", "string", "strv",    "object", "bytes",  "bytes", "error",
+      "param", "variant", "value",  "boxed",   "foreign"};
   static_assert(kNames.size() == static_cast<size_t>(Kind::Foreign) + 1);
   return kNames[static_cast<size_t>(kind)];
 }

@@ -16,6 +16,9 @@ enum class Kind : guint8 {
   UInt32,
   Int64,
   UInt64,
+  // A glong or gulong where it has 32 bits. JavaScript gets a bigint for it on every system.
+  Long32,
+  ULong32,
   Float,
   Double,
   Enum,
