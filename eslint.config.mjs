@@ -14,6 +14,7 @@ const LAYERS = [
   ['gobject'],
   ['loop', 'log'],
   ['native'],
+  ['platform'],
   ['support'],
 ];
 
@@ -53,4 +54,14 @@ export default defineConfig(
     },
   },
   layerRules,
+  {
+    files: ['lib/**/*.ts'],
+    ignores: ['lib/platform/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        { object: 'process', property: 'platform', message: 'Ask lib/platform instead.' },
+      ],
+    },
+  },
 );

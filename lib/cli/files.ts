@@ -1,5 +1,6 @@
 // From the command's arguments to files.
 import { resolve } from 'node:path';
+import { platform } from '../platform';
 import type { Failure } from '../check/description';
 import type { HostError } from '../support/errors';
 import { resolveLibrary } from '../module/resolve';
@@ -18,10 +19,12 @@ export interface Files {
 function pluginsAt(path: string): string[] {
   if (!isFolder(path)) return [path];
   const found = entriesOf(path).flatMap((entry) =>
-    entry.endsWith('.so') && !isFolder(entry) ? [entry] : pluginFilesAt(entry),
+    platform.isLibraryFile(entry) && !isFolder(entry) ? [entry] : pluginFilesAt(entry),
   );
   if (found.length === 0)
-    throw new Error(`The folder ${path} holds no .so file and no .plugin file.`);
+    throw new Error(
+      `The folder ${path} holds no .${platform.librarySuffix} file and no .plugin file.`,
+    );
   return found;
 }
 

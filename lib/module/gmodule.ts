@@ -1,3 +1,5 @@
+import { sep } from 'node:path';
+import { platform } from '../platform';
 import { bindFunction, type NativeFunction, type Signature } from '../call/function';
 import { bindAsyncFunction, type AsyncFunction, type AsyncSignature } from '../call/gio-async';
 import { checkBoolean, checkChoice, checkOptions, checkString } from '../support/validate';
@@ -8,7 +10,7 @@ import { makePointer, type Pointer } from '../gobject/value/pointer';
 import { OpenFlag } from '../native/enums';
 import { loader, type FoundSymbol, type LibraryHandle } from '../native/loader';
 import { declaredTypes, withOwnTypes } from '../call/own-types';
-import { resolveModule, SUFFIX, type LibraryPath } from './resolve';
+import { resolveModule, type LibraryPath } from './resolve';
 
 /**
  * What happens when a library registers a type whose name is taken. With `'error'` the load throws
@@ -63,7 +65,7 @@ export class GModule implements Disposable {
 
   /** The file name extension of shared libraries on this platform, without the dot. */
   static get suffix(): string {
-    return SUFFIX;
+    return platform.librarySuffix;
   }
 
   /**
@@ -77,9 +79,8 @@ export class GModule implements Disposable {
    */
   static buildPath(directory: string | null, name: string): string {
     const folder = checkString(directory ?? '', 'GModule.buildPath, directory');
-    const isComplete = checkString(name, 'GModule.buildPath, name').startsWith('lib');
-    const file = isComplete ? name : `lib${name}.${SUFFIX}`;
-    return folder === '' ? file : `${folder}/${file}`;
+    const file = platform.moduleFileName(checkString(name, 'GModule.buildPath, name'));
+    return folder === '' ? file : `${folder}${sep}${file}`;
   }
 
   /**

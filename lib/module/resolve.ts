@@ -1,8 +1,9 @@
 // From the name that a caller gives to a file. GLib's own rules differ between its versions; these
 // accept what any of them does.
 import { readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { platform } from '../platform';
 import { checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue } from '../support/messages';
@@ -10,7 +11,7 @@ import { invalidValue } from '../support/messages';
 /** Names a shared library: a path, a name without `lib` or `.so`, or a `file:` URL. */
 export type LibraryPath = string | URL;
 
-export const SUFFIX = 'so';
+const SUFFIX = platform.librarySuffix;
 const MAX_ARCHIVE_SIZE = 1 << 20;
 
 function checkPath(value: unknown, subject: string): string {
@@ -28,19 +29,14 @@ function checkPath(value: unknown, subject: string): string {
   return checkString(path, subject);
 }
 
-// Not path.resolve(), which takes `link/..` for `.` although the link may lead anywhere.
-function absolute(path: string): string {
-  return path.startsWith('/') ? path : `${process.cwd()}/${path.replace(/^(\.\/+)+/, '')}`;
-}
-
 export function checkAbsolutePath(value: unknown, subject: string): string {
-  return absolute(checkPath(value, subject));
+  return platform.absolute(checkPath(value, subject));
 }
 
 function namesFor(path: string): string[] {
-  if (/\.(so|la)$/.test(path)) return [path];
+  if (platform.isLibraryFile(path) || path.endsWith('.la')) return [path];
   const name = basename(path);
-  const prefixed = name.startsWith('lib') ? [] : [`${dirname(path)}/lib${name}.${SUFFIX}`];
+  const prefixed = name.startsWith('lib') ? [] : [`${dirname(path)}${sep}lib${name}.${SUFFIX}`];
   return [path, `${path}.${SUFFIX}`, ...prefixed, `${path}.la`];
 }
 
@@ -76,10 +72,10 @@ function libraryOfArchive(path: string): string {
     throw new HostError(
       'ERR_PLUGIN_FORMAT',
       `${path} is not the libtool archive of a shared library: it has no ` +
-        `${name ? 'libdir' : 'dlname'}. Give the path of the .so file instead.`,
+        `${name ? 'libdir' : 'dlname'}. Give the path of the .${SUFFIX} file instead.`,
     );
   }
-  const library = absolute(`${folder}/${name}`);
+  const library = platform.absolute(`${folder}/${name}`);
   const found = probe(library);
   if ('file' in found) return found.file;
   throw new HostError(
@@ -114,14 +110,14 @@ function resolve(given: string, paths: readonly string[]): Resolution {
     }
     tried.push(name + found.problem);
   }
-  if (given.includes('/')) return { systemNames: [], notFound };
-  const name = /\.so(\.|$)/.test(given) ? given : `${given}.${SUFFIX}`;
+  if (platform.hasFolder(given)) return { systemNames: [], notFound };
+  const name = platform.isLibraryName(given) ? given : `${given}.${SUFFIX}`;
   return { systemNames: name.startsWith('lib') ? [name] : [name, `lib${name}`], notFound };
 }
 
 export function resolveLibrary(value: unknown, subject: string): Resolution {
   const given = checkPath(value, subject);
-  return resolve(given, namesFor(absolute(given)));
+  return resolve(given, namesFor(platform.absolute(given)));
 }
 
 /**
@@ -130,5 +126,6 @@ export function resolveLibrary(value: unknown, subject: string): Resolution {
  */
 export function resolveModule(value: unknown, subject: string): Resolution {
   const given = checkPath(value, subject);
-  return /^[^/]+\.so\.\d[^/]*$/.test(given) ? resolve(given, []) : resolveLibrary(given, subject);
+  const isSoname = !platform.hasFolder(given) && /.\.so\.\d/.test(given);
+  return isSoname ? resolve(given, []) : resolveLibrary(given, subject);
 }

@@ -1,9 +1,9 @@
 // The only file that touches the addon.
+import { platform } from '../platform';
 import { HostError } from '../support/errors';
 import { packageRoot } from '../support/package-files';
 import type { Resource, Settle } from './handles';
 import type { Hooks } from './hooks';
-import { explainLoadFailure } from './load-failure';
 import type { Sections } from './sections';
 
 export type { Resource, Settle };
@@ -28,7 +28,7 @@ function loadAddon(): Addon {
   try {
     return findAndLoad(packageRoot);
   } catch (error) {
-    throw explainLoadFailure(error, packageRoot);
+    throw platform.explainLoadFailure(error, packageRoot);
   }
 }
 

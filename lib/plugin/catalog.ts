@@ -1,6 +1,6 @@
 // Finds `.plugin` files, and reads each folder and file once.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { readPluginFile, type PluginFile } from './plugin-file';
 
 export function isFolder(path: string): boolean {
@@ -14,7 +14,8 @@ export function isFolder(path: string): boolean {
 /** In an order that no locale or file system changes, and without hidden files. */
 export function entriesOf(folder: string): string[] {
   const names = readdirSync(folder).filter((name) => !name.startsWith('.'));
-  return names.sort().map((name) => `${folder.replace(/\/+$/, '')}/${name}`);
+  const start = folder.replace(/\/+$/, '');
+  return names.sort().map((name) => (start.endsWith(sep) ? start + name : start + sep + name));
 }
 
 function entriesOrNone(folder: string): string[] {
@@ -46,7 +47,7 @@ export class Catalog {
 
   tryRead(path: string): PluginFile | Error {
     // A link to the file is not followed: the library is beside the link.
-    const file = `${realPathOf(dirname(path))}/${basename(path)}`;
+    const file = join(realPathOf(dirname(path)), basename(path));
     if (!this.#files.has(file)) {
       try {
         this.#files.set(file, readPluginFile(file));

@@ -1,4 +1,6 @@
 // A convention is how one kind of plugin expects to be started.
+import { basename } from 'node:path';
+import { platform } from '../platform';
 import {
   checkArray,
   checkChoice,
@@ -95,8 +97,10 @@ export interface Convention {
 
 /** The file name up to its first dot, without the prefix. */
 export function shortName(path: string, prefix = 'lib'): string {
-  const stem = path.slice(path.lastIndexOf('/') + 1).split('.')[0]!;
-  const known = [prefix, 'lib'].find((it) => stem.startsWith(it) && stem !== it);
+  const stem = basename(path).split('.')[0]!;
+  const known = [...platform.spellingsOfPrefix(prefix), 'lib'].find(
+    (it) => stem.startsWith(it) && stem !== it,
+  );
   return stem.slice(known?.length ?? 0);
 }
 

@@ -1,6 +1,7 @@
 // The `.plugin` file by which libpeas describes a plugin.
 import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, sep } from 'node:path';
+import { platform } from '../platform';
 import { HostError } from '../support/errors';
 import { show } from '../support/messages';
 import { KeyFile } from './key-file';
@@ -40,8 +41,9 @@ export interface PluginFile {
 export const PLUGIN_GROUP = 'Plugin';
 /** The names that libpeas and its users give to a module's library. */
 export function librariesOf(file: string, module: string): string[] {
-  return [`lib${module}.so`, `${module}.so`, `lib${module}.la`].map(
-    (it) => `${dirname(file)}/${it}`,
+  const suffix = platform.librarySuffix;
+  return [`lib${module}.${suffix}`, `${module}.${suffix}`, `lib${module}.la`].map(
+    (it) => `${dirname(file)}${sep}${it}`,
   );
 }
 
@@ -73,10 +75,10 @@ export function readPluginFile(file: string): PluginFile {
     [...byLocale].map(([locale, entries]) => [locale, Object.freeze(Object.fromEntries(entries))]),
   );
   const module = keys.Module ?? '';
-  if (module === '' || module.includes('/')) {
+  if (module === '' || platform.hasFolder(module)) {
     throw source.fault(
       'Module',
-      'Module must name the library, as Module=spell does libspell.so. Keys are case-sensitive.',
+      `Module must name the library, as Module=spell does libspell.${platform.librarySuffix}. Keys are case-sensitive.`,
     );
   }
   const list = (key: string): readonly string[] =>

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { platform } from '../platform';
 import { checkArray } from '../support/validate';
 import { HostError } from '../support/errors';
 import { checkAbsolutePath, type LibraryPath } from '../module/resolve';
@@ -39,7 +40,7 @@ function listFolder(folder: string): string[] | ScanFailure {
   }
 }
 
-const isLibrary = (path: string): boolean => path.endsWith('.so') && !isFolder(path);
+const isLibrary = (path: string): boolean => platform.isLibraryFile(path) && !isFolder(path);
 
 /**
  * Loads the `.so` and `.plugin` files in each folder, and the `.plugin` files in its direct
@@ -70,7 +71,7 @@ export function scanPlugins(
   // A library that a .plugin file describes is loaded through that, after its dependencies.
   const seen = new Set<string>();
   for (const path of found) {
-    if (typeof path !== 'string' || path.endsWith('.so')) continue;
+    if (typeof path !== 'string' || platform.isLibraryFile(path)) continue;
     const file = loading.catalog.tryRead(path);
     const module = file instanceof Error ? basename(path, '.plugin') : file.metadata.module;
     for (const library of librariesOf(path, module)) seen.add(realPathOf(library));

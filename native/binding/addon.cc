@@ -5,6 +5,7 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "core/loader/glib_types.h"
+#include "platform/start.h"
 
 namespace binding {
 namespace {
@@ -28,11 +29,24 @@ Napi::Value closeMailbox(const Call& call) {
   return {};
 }
 
+// There is no realm yet to make the error.
+void linkGLib(const Napi::Object& hooks) {
+  try {
+    platform::linkGLib();
+  } catch (const std::runtime_error& error) {
+    const Napi::Env env = hooks.Env();
+    const Napi::Value code = Napi::String::New(env, "ERR_PLUGIN_DEPENDENCY");
+    const auto makeError = hooks.Get("makeError").As<Napi::Function>();
+    throw Napi::Error(env, makeError.Call({code, Napi::String::New(env, error.what())}));
+  }
+}
+
 // createRealm(hooks, asyncResource)
 Napi::Value createRealm(const Napi::CallbackInfo& info) {
   if (!info[0].IsObject() || !info[1].IsObject()) {
     throw Napi::TypeError::New(info.Env(), "Require 'gobject-host', not its addon.");
   }
+  linkGLib(info[0].As<Napi::Object>());
   core::registerGLibTypes();
   Environment& environment = Environment::of(info.Env(), info[1].As<Napi::Object>());
   Realm& realm = environment.addRealm(info[0].As<Napi::Object>());

@@ -11,16 +11,17 @@ void becomeSupervised();
 // stay a zombie for as long as this process lives.
 class ChildReaper {
  public:
-  explicit ChildReaper(int pid) : pid_(pid) {}
+  // Throws std::system_error.
+  explicit ChildReaper(int pid);
   ChildReaper(const ChildReaper&) = delete;
   ChildReaper& operator=(const ChildReaper&) = delete;
   ~ChildReaper();
 
   // The child has been collected, so its number may pass to another.
-  void forget() { pid_ = 0; }
+  void forget();
 
  private:
-  int pid_;
+  int id_ = 0;  // by which the platform kills it, or zero
 };
 
 }  // namespace platform

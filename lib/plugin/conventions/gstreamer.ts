@@ -1,3 +1,4 @@
+import { platform } from '../../platform';
 import type { NativeFunction, Signature } from '../../call/function';
 import { HostError } from '../../support/errors';
 import type { GObject } from '../../gobject/object/gobject';
@@ -79,7 +80,7 @@ export const gstreamer: Convention = {
       throw new HostError(
         'ERR_PLUGIN_ENTRY',
         `${path} is the GStreamer plugin '${declared}', and GStreamer finds a plugin's entry ` +
-          `point by the name of its file. Name the file libgst${declared}.so.`,
+          `point by the name of its file. Name the file libgst${declared}.${platform.librarySuffix}.`,
       );
     }
     return undefined;

@@ -1,4 +1,5 @@
 // A convention's host library, such as libpeas. It is opened only when a plugin needs it.
+import { platform } from '../../platform';
 import type { NativeFunction, Signature } from '../../call/function';
 import { GModule } from '../../module/gmodule';
 import type { Candidate, HostCall, Start } from '../convention';
@@ -28,8 +29,7 @@ export function withHostModule(
   usual: string,
   call: Pick<HostCall, 'function' | 'args'>,
 ): Start {
-  const unversioned = (name: string): string => name.replace(/-[\d.]+\.so.*/, '');
-  const linked = needs.find((name) => unversioned(name) === unversioned(usual));
+  const linked = needs.find((name) => platform.unversioned(name) === platform.unversioned(usual));
   return {
     preload: linked === undefined ? [usual] : [],
     host: { library: linked ?? usual, ...call, returns: 'module' },

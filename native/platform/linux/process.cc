@@ -17,12 +17,16 @@ void becomeSupervised() {
   static_cast<void>(setvbuf(stdout, nullptr, _IONBF, 0));
 }
 
+ChildReaper::ChildReaper(int pid) : id_(pid) {}
+
+void ChildReaper::forget() { id_ = 0; }
+
 ChildReaper::~ChildReaper() {
   // Zero means that it is a child of ours, and still running.
-  if (pid_ <= 0 || waitpid(pid_, nullptr, WNOHANG) != 0) return;
-  kill(-pid_, SIGKILL);
-  kill(pid_, SIGKILL);
-  while (waitpid(pid_, nullptr, 0) < 0 && errno == EINTR) {
+  if (id_ <= 0 || waitpid(id_, nullptr, WNOHANG) != 0) return;
+  kill(-id_, SIGKILL);
+  kill(id_, SIGKILL);
+  while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
   }
 }
 

@@ -1,0 +1,34 @@
+/** How a child process has ended, in the terms of Node's `close` event on Linux. */
+export interface Ending {
+  readonly exitCode: number | null;
+  readonly signal: string | null;
+}
+
+/** All that the TypeScript layer must know about an operating system. */
+export interface Platform {
+  /** Of a shared library's file, without the dot. */
+  readonly librarySuffix: string;
+  /** Whether the path ends in that suffix. */
+  isLibraryFile(path: string): boolean;
+  /** Whether a name without a folder is complete, so that no suffix is to be added. */
+  isLibraryName(name: string): boolean;
+  /** What is left of a library's file name without its version and its suffix. */
+  unversioned(name: string): string;
+  /** The ways in which a file name may spell a prefix such as `libgst`. */
+  spellingsOfPrefix(prefix: string): string[];
+  /** The file name that `g_module_build_path()` makes of a module's name. */
+  moduleFileName(name: string): string;
+
+  /** Whether it is a path, and not only the name of a file. */
+  hasFolder(path: string): boolean;
+  /** The absolute path, for the file that the system itself would find. */
+  absolute(path: string): string;
+
+  /** Turns the reason why our own addon does not load into what to do. */
+  explainLoadFailure(cause: unknown, packageRoot: string): unknown;
+
+  /** Kills a child that was spawned with `detached`, with all that it has started. May throw. */
+  killChild(pid: number): void;
+  /** Names a crash by its signal, however the system reports it. */
+  endingOf(reported: Ending): Ending;
+}
