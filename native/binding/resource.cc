@@ -11,7 +11,14 @@ struct Box {
   const std::type_info& type;
   Realm& realm;  // valid while the mailbox has its thread
   std::shared_ptr<core::Mailbox> mailbox;
+  int64_t externalSize = 0;
 };
+
+void resize(napi_env env, Box& box, int64_t bytes) {
+  if (bytes == box.externalSize) return;
+  int64_t total = 0;
+  napi_adjust_external_memory(env, bytes - std::exchange(box.externalSize, bytes), &total);
+}
 
 // The tag's own address sets this copy of the addon apart from others, whose layouts may differ.
 const napi_type_tag kTag = {0x676f626a686f7374, reinterpret_cast<uintptr_t>(&kTag)};
@@ -29,8 +36,9 @@ const std::shared_ptr<void>& contentsOf(const Box& box) {
 }
 
 // Freeing runs a library's code, which may attach a source or wait for a thread as any call may.
-void finalize(napi_env, void* data, void*) {
+void finalize(napi_env env, void* data, void*) {
   const std::unique_ptr<Box> box(static_cast<Box*>(data));
+  resize(env, *box, 0);
   if (box->resource && box->mailbox->isOwnThread()) {
     runTask(box->realm, [&] { box->resource.reset(); });
   }
@@ -58,6 +66,14 @@ std::shared_ptr<void> unwrapResource(const Napi::Value& value, const std::type_i
 
 std::shared_ptr<void> shareResource(const Napi::Value& value) { return contentsOf(boxOf(value)); }
 
-void disposeResource(const Napi::Value& value) { boxOf(value).resource.reset(); }
+void setExternalSize(const Napi::Value& value, int64_t bytes) {
+  resize(value.Env(), boxOf(value), bytes);
+}
+
+void disposeResource(const Napi::Value& value) {
+  Box& box = boxOf(value);
+  resize(value.Env(), box, 0);
+  box.resource.reset();
+}
 
 }  // namespace binding

@@ -27,6 +27,9 @@ std::shared_ptr<T> resourceFromJs(const Napi::Value& value) {
 // A share in a live resource of any type.
 std::shared_ptr<void> shareResource(const Napi::Value& value);
 
+// Tells the garbage collector how many bytes JavaScript's share keeps alive, until that share ends.
+void setExternalSize(const Napi::Value& value, int64_t bytes);
+
 // Ends JavaScript's share now. Doing so twice is harmless.
 void disposeResource(const Napi::Value& value);
 

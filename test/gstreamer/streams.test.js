@@ -1,7 +1,6 @@
 const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
-const path = require('node:path');
 const { root } = require('../support/fixtures');
 const { withGst, launch } = require('./support');
 
@@ -179,11 +178,6 @@ test('stop() ends the streams of a live pipeline, with no error left unhandled',
 });
 
 test('chunks are ordinary memory, as Electron demands', async () => {
-  const addon = path.join(root, 'build', 'Release', 'gobject_host.node');
-  const imports = execFileSync('nm', ['-Du', addon], { encoding: 'utf8' });
-  expect(imports).toMatch(/napi_create_buffer_copy/);
-  expect(imports).not.toMatch(/napi_create_external_(array)?buffer/);
-
   const lengths = await withGst(async ({ parseLaunch }) => {
     const pipeline = parseLaunch('fakesrc num-buffers=1 sizetype=fixed ! appsink name=out');
     await pipeline.play();

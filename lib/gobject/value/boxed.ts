@@ -2,6 +2,7 @@ import { invalidState, invalidValue } from '../../support/messages';
 import { disposeResource, nativeSection, type Resource } from '../../native/addon';
 import { indexOfType, kindOfType, resolveType, type GType, type TypeRef } from '../type/gtype';
 import type { Codec } from './codec';
+import { reportBoxedSize } from './external-memory';
 import { formOf } from './forms';
 
 const internal = Symbol('internal');
@@ -101,6 +102,7 @@ export function boxedCodec(type: GType): Codec {
     },
     fromNative(wire): unknown {
       const boxed = new Boxed(internal, type, wire as Resource<'argument'>);
+      reportBoxedSize(type, boxed, wire as Resource<'argument'>);
       const form = formOf(type);
       if (form === undefined) return boxed;
       const value = form.fromC(boxed);

@@ -2,6 +2,7 @@
 import type { ContractSection } from './contract';
 import type { DefineSection } from './define';
 import type { DiagnosticsSection } from './diagnostics';
+import type { ExternalMemorySection } from './external-memory';
 import type { FunctionSection } from './function';
 import type { LoaderSection } from './loader';
 import type { LogSection } from './log';
@@ -21,6 +22,7 @@ export interface Sections {
   contract: ContractSection;
   define: DefineSection;
   diagnostics: DiagnosticsSection;
+  'external-memory': ExternalMemorySection;
   function: FunctionSection;
   loader: LoaderSection;
   log: LogSection;
