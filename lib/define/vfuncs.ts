@@ -9,10 +9,12 @@ import { GType, indexOfType, kindOfType, resolveType } from '../gobject/type/gty
 import { Draft, withInstance, type MethodSpec } from './draft';
 import { native, type OverrideWire } from './native';
 
-const SLOT_SIZE = 8;
+export const SLOT_SIZE = 8;
 
 export interface Slot {
   readonly name: string;
+  /** Another name by which it is found. */
+  readonly alias?: string;
   readonly offset: number;
   readonly spec: MethodSpec;
 }
@@ -72,8 +74,21 @@ class Vfunc {
 
 const tables = new Map<GType, Map<string, Vfunc>>();
 
+let findSlots: ((owner: GType) => readonly Slot[] | undefined) | undefined;
+
 export function rememberSlots(owner: GType, slots: readonly Slot[]): void {
   tables.set(owner, new Map(slots.map((slot) => [slot.name, new Vfunc(owner, slot)])));
+}
+
+/** `find` is asked for the slots of each type that has been neither defined nor described here. */
+export function provideSlots(find: NonNullable<typeof findSlots>): void {
+  findSlots = find;
+}
+
+function tableOf(owner: GType): Map<string, Vfunc> | undefined {
+  const slots = tables.has(owner) ? undefined : findSlots?.(owner);
+  if (slots) rememberSlots(owner, slots);
+  return tables.get(owner);
 }
 
 /** Lists virtual functions: those of the nearest class first, and those of interfaces last. */
@@ -81,13 +96,13 @@ function vfuncsOf(type: GType, interfaces: readonly GType[] = []): Vfunc[] {
   const owners: GType[] = [];
   for (let each: GType | null = type; each !== null; each = each.parent) owners.push(each);
   return [...new Set([...owners, ...type.interfaces, ...interfaces])].flatMap((owner) => [
-    ...(tables.get(owner)?.values() ?? []),
+    ...(tableOf(owner)?.values() ?? []),
   ]);
 }
 
 export function callerOf(type: GType, name: unknown): Callable {
   const key = checkString(name, `${type.name}.vfunc`);
-  return (tables.get(type)?.get(key) ?? findVfunc(type.name, key, vfuncsOf(type))).caller;
+  return (tableOf(type)?.get(key) ?? findVfunc(type.name, key, vfuncsOf(type))).caller;
 }
 
 // A copy, since it is read again later and the caller may change theirs.
@@ -145,7 +160,9 @@ export function checkNewNames(name: string, slots: readonly Slot[], parent: GTyp
 }
 
 function findVfunc(subject: string, key: string, candidates: readonly Vfunc[]): Vfunc {
-  const found = candidates.filter((each) => each.slot.name === key || each.subject === key);
+  const found = candidates.filter(({ owner, slot }) =>
+    [slot.name, slot.alias].some((name) => name && [name, `${owner.name}.${name}`].includes(key)),
+  );
   if (found.length === 1) return found[0]!;
   if (found.length > 1) {
     const keys = found.map((each) => `'${each.subject}'`).join(' or ');
@@ -155,7 +172,8 @@ function findVfunc(subject: string, key: string, candidates: readonly Vfunc[]): 
   throw new HostError(
     'ERR_NO_SUCH_MEMBER',
     `${subject} has no virtual function '${key}'.` +
-      (suggest(key, names) || " Those of a C type need that type's describeVfuncs() first."),
+      (suggest(key, names) ||
+        ' Those of a C type need its namespace to be loaded, or its describeVfuncs() to be called, first.'),
   );
 }
 

@@ -13,6 +13,16 @@ export interface WrapperClassInfo {
 
 const baseClasses = new Map<string, WrapperClass>();
 const wrapperClasses: WrapperClassInfo[] = [];
+let extend: ClassExtender | undefined;
+
+/** Adds members to the prototype of the wrappers of one type. */
+export type ClassExtender = (prototype: object, type: GType) => void;
+
+/** Calls `extender` for every wrapper class that exists, and from now on for each new one. */
+export function extendWrapperClasses(extender: ClassExtender): void {
+  extend = extender;
+  wrapperClasses.forEach(({ Class, members }) => extender(Class.prototype as object, members.type));
+}
 
 /**
  * Wrappers of the named type and its subtypes will be instances of `Class`, whose constructor must
@@ -57,6 +67,7 @@ function makeWrapperClass(type: GType): WrapperClassInfo {
     if (key in Class.prototype || key === 'then') continue;
     Object.defineProperty(Class.prototype, key, accessor(members, name));
   }
+  extend?.(Class.prototype, type);
   return { Class, members };
 }
 
