@@ -70,10 +70,14 @@ function fromParent<T>(wire: unknown): T {
   ) as T;
 }
 
-function parentFunction(callback: number, needsAnswer: boolean): (...args: unknown[]) => unknown {
+function parentFunction(
+  callback: number,
+  needsAnswer: boolean,
+  waits = needsAnswer,
+): (...args: unknown[]) => unknown {
   return (...args) => {
     const invocation: Invocation = { callback, args: toParent(args), needsAnswer };
-    return needsAnswer ? fromParent(askParent(invocation)) : tellParent(invocation);
+    return waits ? fromParent(askParent(invocation)) : tellParent(invocation);
   };
 }
 
@@ -115,7 +119,8 @@ const operations = {
   connect(id: number, name: string, callback: number, options: HandlerOptions) {
     const object = lent(id) as GObject;
     const { result } = membersOfType(object.gtype).signal(name);
-    const handler = parentFunction(callback, result !== null && !options.observe);
+    const hasResult = result !== null && !options.observe;
+    const handler = parentFunction(callback, hasResult, hasResult || options.wait === true);
     object.on(name, handler, options);
     disconnects.set(callback, () => object.off(name, handler));
   },

@@ -29,6 +29,8 @@ export const TypeFlag = {
 } as const;
 
 export const Accumulator = { last: 0, first: 1, 'true-handled': 2 } as const;
+/** Whether another thread waits for a handler that has no result. */
+export const Waiting = { never: 0, unlessDeadlocked: 1, always: 2 } as const;
 /** What GLib asks of a `GTypePlugin` that is written in JavaScript. */
 export const PluginRequest = { use: 0, unuse: 1, complete: 2 } as const;
 export const LifeStage = { alive: 0, disposed: 1, finalized: 2 } as const;

@@ -58,10 +58,13 @@ std::optional<Marshalled> Callee::callFromAfar(ArgumentReader readArgument, cons
     };
     message->result = message->callee.callHere(stored, message->args.data());
   };
-  if (type_->result.kind == core::Kind::Void) {
-    function_->mailbox().notify(std::move(task));
-  } else if (function_->mailbox().ask(std::move(task), type_->subject)) {
-    return std::move(message->result);
+  core::Mailbox& mailbox = function_->mailbox();
+  if (type_->result.kind != core::Kind::Void || waiting_ == Waiting::Always) {
+    if (mailbox.ask(std::move(task), type_->subject)) return std::move(message->result);
+  } else if (waiting_ == Waiting::UnlessDeadlocked) {
+    mailbox.notifyAndWait(std::move(task));
+  } else {
+    mailbox.notify(std::move(task));
   }
   return std::nullopt;
 }

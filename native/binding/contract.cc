@@ -40,6 +40,9 @@ Napi::Object sharedEnums(Napi::Env env) {
                    {"property", kPropertyRegister},
                    {"propertyValue", kPropertyValueRegister}});
   add("Limit", {{"registers", Registers::kCount}, {"parameters", kMaxParameters}});
+  add("Waiting", {{"never", Waiting::Never},
+                  {"unlessDeadlocked", Waiting::UnlessDeadlocked},
+                  {"always", Waiting::Always}});
   add("OpenFlag",
       {{"lazy", core::kOpenLazy}, {"global", core::kOpenGlobal}, {"renames", core::kOpenRenames}});
   add("LoadSpecFlag", {{"global", core::kLoadSpecGlobal},

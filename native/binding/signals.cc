@@ -4,12 +4,11 @@
 #include "binding/callee.h"
 #include "binding/type_table.h"
 #include "core/object/observers.h"
+#include "core/object/restart_guard.h"
 #include "core/object/type_class.h"
 
 namespace binding {
 namespace {
-
-constexpr guint64 kMaxRunsPerEmission = 100000;
 
 struct Signal : CalleeType {
   guint id = 0;
@@ -92,39 +91,44 @@ Napi::Value describe(const Call& call) {
   return list;
 }
 
+struct Handler {
+  Callee callee;
+  core::RestartGuard restarts;
+};
+
 void marshal(GClosure* closure, GValue* result, guint, const GValue* values, gpointer, gpointer) {
   const Callee::ArgumentReader readArgument = [](const void* source, const CalleeType& type,
                                                  size_t index) {
     return core::Argument::peek(type.parameters[index], static_cast<const GValue*>(source) + index);
   };
   auto* instance = static_cast<GObject*>(values[0].data[0].v_pointer);
-  auto answer = static_cast<Callee*>(closure->data)->call(readArgument, values + 1, instance);
+  const Callee& callee = static_cast<Handler*>(closure->data)->callee;
+  auto answer = callee.call(readArgument, values + 1, instance);
   if (answer && result != nullptr) answer->argument.moveInto(result);
 }
 
-// Emitting such a signal from its own handler starts the outer emission again, so what would
-// overflow the stack for any other is an endless loop. GLib does not tell a restart from a new
-// emission. But only a restart has the same instance value, whose second word is unused and zero.
 void marshalWithRestarts(GClosure* closure, GValue* result, guint count, const GValue* values,
                          gpointer hint, gpointer data) {
-  const Callee& callee = *static_cast<Callee*>(closure->data);
-  if (callee.isOwnThread()) {
-    guint64& runs = const_cast<GValue*>(values)->data[1].v_uint64;
-    if (++runs == kMaxRunsPerEmission + 1) {
-      callee.fail("'s handlers have run " + std::to_string(kMaxRunsPerEmission) +
-                  " times in one emission, because one of them keeps causing it again. If it sets "
-                  "the property that it listens to, set that only when the value differs.");
-    }
-    if (runs > kMaxRunsPerEmission) return;
+  auto& [callee, restarts] = *static_cast<Handler*>(closure->data);
+  if (!callee.isOwnThread()) return marshal(closure, result, count, values, hint, data);
+
+  const auto* emission = static_cast<const GSignalInvocationHint*>(hint);
+  if (restarts.stopIfEndless(values[0].data[0].v_pointer, emission)) {
+    return callee.fail(
+        "'s handlers have run " + std::to_string(core::RestartGuard::kMaxInARow) +
+        " times in one emission, because one of them keeps causing it again. If it "
+        "sets the property that it listens to, set that only when the value differs.");
   }
   marshal(closure, result, count, values, hint, data);
+  restarts.noteRun(emission, callee.realm().environment.thread.nativeCall);
 }
 
 GClosure* newClosure(const std::shared_ptr<const Signal>& signal,
-                     const std::shared_ptr<JsFunction>& handler) {
-  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new Callee(signal, handler));
-  g_closure_add_finalize_notifier(closure, closure->data, [](gpointer callee, GClosure*) {
-    delete static_cast<Callee*>(callee);
+                     const std::shared_ptr<JsFunction>& function, Waiting waiting) {
+  GClosure* closure =
+      g_closure_new_simple(sizeof(GClosure), new Handler{Callee(signal, function, waiting), {}});
+  g_closure_add_finalize_notifier(closure, closure->data, [](gpointer handler, GClosure*) {
+    delete static_cast<Handler*>(handler);
   });
   g_closure_set_marshal(closure, signal->restarts ? marshalWithRestarts : marshal);
   return closure;
@@ -135,8 +139,8 @@ std::shared_ptr<const Signal> withoutResult(Signal signal) {
   return std::make_shared<Signal>(std::move(signal));
 }
 
-// connect(handle, signal, detail, handler, after, observes): the wrapper must hold `handler`, for
-// we do not.
+// connect(handle, signal, detail, handler, after, observes, waiting): the wrapper must hold
+// `handler`, for we do not.
 Napi::Value connect(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
   const auto signal = call.realm.state<Signals>().at(call[1]);
@@ -145,8 +149,10 @@ Napi::Value connect(const Call& call) {
   const bool after = booleanFromJs(call[4]);
   const bool observes = booleanFromJs(call[5]) && signal->result.kind != core::Kind::Void;
   const bool hooks = observes && signal->takesHooks;
+  const auto waiting = static_cast<Waiting>(
+      checkIndex(uint32FromJs(call[6]), static_cast<size_t>(Waiting::Always) + 1));
   const auto handler = std::make_shared<JsFunction>(call.realm, call[3], JsFunction::Hold::Weak);
-  GClosure* closure = newClosure(observes ? withoutResult(*signal) : signal, handler);
+  GClosure* closure = newClosure(observes ? withoutResult(*signal) : signal, handler, waiting);
   const gulong id =
       hooks ? core::addObserver(pin.object(), signal->id, detail, closure)
             : g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);

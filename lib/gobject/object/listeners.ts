@@ -4,6 +4,7 @@ import { checkBoolean, checkOptions } from '../../support/validate';
 import { invalidValue } from '../../support/messages';
 import { unchanged } from '../value/codec';
 import type { Signal } from './members';
+import { Waiting } from '../../native/enums';
 import type { RawHandler } from '../../native/sections/signal';
 import { signals } from './native';
 
@@ -23,10 +24,17 @@ export interface HandlerOptions {
   /** Whether the handler runs after the class's own handler. The default is `false`. */
   readonly after?: boolean;
   /**
-   * Whether the handler only watches. Its result is then ignored, it cannot stop the emission, and
-   * another thread that emits the signal does not wait for it. The default is `false`.
+   * Whether the handler only watches. Its result is then ignored, and it cannot stop the
+   * emission. For `wait`, the signal counts as one that has no result. The default is `false`.
    */
   readonly observe?: boolean;
+  /**
+   * Whether another thread that emits the signal waits until the handler has returned, although
+   * the signal has no result. A thread always waits for a result. If this option is left out, the
+   * thread waits for a signal that has a raw pointer among its parameters, unless that wait would
+   * deadlock.
+   */
+  readonly wait?: boolean | undefined;
 }
 
 export interface ListenOptions extends HandlerOptions {
@@ -34,9 +42,14 @@ export interface ListenOptions extends HandlerOptions {
   readonly onRelease?: () => void;
 }
 
-export function checkHandlerOptions(options: unknown, subject: string): Required<HandlerOptions> {
-  const { after = false, observe = false } = checkOptions(options, subject, ['after', 'observe']);
-  const checked = { after: checkBoolean(after, subject), observe: checkBoolean(observe, subject) };
+export function checkHandlerOptions(options: unknown, subject: string): HandlerOptions {
+  const known = ['after', 'observe', 'wait'] as const;
+  const { after = false, observe = false, wait } = checkOptions(options, subject, known);
+  const checked = {
+    after: checkBoolean(after, subject),
+    observe: checkBoolean(observe, subject),
+    wait: wait === undefined ? undefined : checkBoolean(wait, subject),
+  };
   if (after && observe) throw invalidValue(subject, "'after' or 'observe', not both", options);
   return checked;
 }
@@ -60,6 +73,11 @@ function rawHandler(
   };
 }
 
+function waitingFor(signal: Signal, wait: boolean | undefined): number {
+  if (wait !== undefined) return wait ? Waiting.always : Waiting.never;
+  return signal.waitsByDefault ? Waiting.unlessDeadlocked : Waiting.never;
+}
+
 function isSameSignal(a: Signal, b: Signal): boolean {
   return a.id === b.id && a.detail === b.detail;
 }
@@ -77,7 +95,7 @@ export class Listeners {
   add(
     signal: Signal,
     handler: Handler,
-    { after = false, observe = false, once, onRelease }: ListenOptions,
+    { after = false, observe = false, wait, once, onRelease }: ListenOptions,
   ): Listener {
     const call = rawHandler(this.#target, observe ? { ...signal, result: null } : signal, handler);
     const callOnce: RawHandler = (...wires) => {
@@ -85,7 +103,15 @@ export class Listeners {
       return call(...wires);
     };
     const raw = once ? callOnce : call;
-    const connection = signals.connect(this.#handle, signal.id, signal.detail, raw, after, observe);
+    const connection = signals.connect(
+      this.#handle,
+      signal.id,
+      signal.detail,
+      raw,
+      after,
+      observe,
+      waitingFor(signal, wait),
+    );
     const listener = { signal, handler, raw, connection, onRelease };
     this.#all.add(listener);
     return listener;

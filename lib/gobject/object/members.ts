@@ -25,6 +25,7 @@ export interface Signal {
   readonly params: readonly (Codec & { readonly subject: string })[];
   /** Null if it returns nothing. */
   readonly result: Codec | null;
+  readonly waitsByDefault: boolean;
 }
 
 export function camelCase(name: string): string {
@@ -36,6 +37,15 @@ function propertyCodec({ type, minimum, maximum }: PropertyDescription): Codec {
   return isNumberKind(kind) && minimum !== undefined && maximum !== undefined
     ? numberCodec(kind, [minimum, maximum])
     : codecFor(type);
+}
+
+/**
+ * Whether a thread that emits the signal waits for a handler that was given no `wait` option. If
+ * that wait would deadlock, the emission is queued, with no error.
+ */
+function waitsByDefault({ params }: SignalDescription): boolean {
+  // What a raw pointer points at cannot be copied, and may be gone once the emission is over.
+  return params.some((type) => kindOfType(type) === 'pointer');
 }
 
 function findByName<T extends { name: string }>(all: T[], name: string): T | undefined {
@@ -114,6 +124,7 @@ export class Members {
         subject: `${subject}, argument ${index + 1}`,
       })),
       result: kindOfType(description.returns) === 'void' ? null : codecFor(description.returns),
+      waitsByDefault: waitsByDefault(description),
     };
     // Other details may be made up without end, and GLib already keeps each as a quark.
     if (this.#signals.size < 1000) this.#signals.set(name, signal);

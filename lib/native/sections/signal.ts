@@ -14,6 +14,7 @@ export interface SignalSection {
     raw: RawHandler,
     after: boolean,
     observes: boolean,
+    waiting: number,
   ): number;
   disconnect(handle: number, connection: number): void;
   /** For up to two parameters. */
