@@ -11,6 +11,7 @@ import {
 import { invalidValue } from '../support/messages';
 import { HostArgumentKind, LoadSpecFlag } from '../native/enums';
 import type { LoadSpec } from '../native/loader';
+import type { GModule } from '../module/gmodule';
 import type { GType } from '../gobject/type/gtype';
 
 /** A library whose file has been read but not loaded. A convention looks at it in `detect()`. */
@@ -91,6 +92,11 @@ export interface Convention {
   prepare?(candidate: Candidate): void;
   /** Does the slow part of `prepare()` without blocking. `loadPluginAsync()` awaits it first. */
   prepareAsync?(candidate: Candidate): Promise<unknown>;
+  /**
+   * Runs on the caller's thread after each load, for a host that needs more calls than a `Start` can
+   * describe. It must be safe to call more than once. If it throws, the load fails.
+   */
+  activate?(module: GModule): void;
   /** Returns types that belong in `plugin.types`, although another library has registered them. */
   providedTypes?(path: string): readonly GType[];
 }

@@ -39,6 +39,26 @@ export interface PluginFile {
 }
 
 export const PLUGIN_GROUP = 'Plugin';
+
+/** By the name of libpeas's loader. */
+const LANGUAGES = [
+  [/^python/i, 'Python'],
+  [/^lua/i, 'Lua'],
+  [/^(gjs|seed)$/i, 'JavaScript'],
+] as const;
+
+/** Why a key file that starts with another heading than `[Plugin]` is not for us. */
+function otherFormat(text: string): string | undefined {
+  const heading = /^\[(.+)\]$/m.exec(text)?.[1];
+  if (heading === undefined || heading.toLowerCase() === 'plugin') return undefined;
+  if (text.split('\n').includes(`[${PLUGIN_GROUP}]`)) return undefined;
+  const kind =
+    heading === 'Core' && /^module\s*=/im.test(text)
+      ? 'a Python plugin, in the format of Yapsy'
+      : "a plugin of another kind than libpeas's";
+  return `there is no [${PLUGIN_GROUP}] heading. With the heading ${show(`[${heading}]`)}, the file describes ${kind}.`;
+}
+
 /** The names that libpeas and its users give to a module's library. */
 export function librariesOf(file: string, module: string): string[] {
   const suffix = platform.librarySuffix;
@@ -47,10 +67,27 @@ export function librariesOf(file: string, module: string): string[] {
   );
 }
 
+/** Says what the plugin is, if the files beside its `.plugin` file show that it is not for us. */
+function otherKind({ file, module }: PluginMetadata): string | undefined {
+  const beside = (name: string): string => `${dirname(file)}${sep}${name}`;
+  const rygel = beside(`librygel-${module}.${platform.librarySuffix}`);
+  if (existsSync(rygel)) {
+    return (
+      "this is a plugin of Rygel, whose .plugin files only look like libpeas's. Only Rygel can " +
+      `start it. To see its types, run: gobject-host inspect --library ${rygel}`
+    );
+  }
+  const script = [`${module}.py`, `${module}${sep}__init__.py`].map(beside).find(existsSync);
+  return script && `this is a Python plugin (${script}). Only C plugins can be loaded.`;
+}
+
 function findLibrary(source: KeyFile, metadata: PluginMetadata): string | HostError {
   const { Loader: loader = 'C', Embedded: embedded } = metadata.keys;
   if (!['c', ''].includes(loader.toLowerCase())) {
-    const problem = `the plugin is written for the loader ${show(loader)}. Only C plugins can be loaded.`;
+    const language = LANGUAGES.find(([pattern]) => pattern.test(loader))?.[1];
+    const problem =
+      `${language ? `this is a ${language} plugin,` : 'the plugin is'} written for the loader ` +
+      `${show(loader)}. Only C plugins can be loaded.`;
     return source.fault('Loader', problem);
   }
   if (embedded !== undefined) {
@@ -59,12 +96,16 @@ function findLibrary(source: KeyFile, metadata: PluginMetadata): string | HostEr
   const names = librariesOf(metadata.file, metadata.module);
   const found = names.find((name) => existsSync(name));
   if (found !== undefined) return found;
+  const kind = otherKind(metadata);
+  if (kind !== undefined) return source.fault('Module', kind);
   const problem = `the module has no library. Tried: ${names.join(', ')}. Build it, or correct Module.`;
   return new HostError('ERR_PLUGIN_NOT_FOUND', source.fault('Module', problem).message);
 }
 
 export function readPluginFile(file: string): PluginFile {
   using source = new KeyFile(file, PLUGIN_GROUP);
+  const format = otherFormat(source.text);
+  if (format !== undefined) throw source.fault('', format);
   const byLocale = new Map<string, [string, string][]>([['', []]]);
   for (const key of source.keys()) {
     const [, name = key, locale = ''] = /^(.+)\[(.+)\]$/.exec(key) ?? [];

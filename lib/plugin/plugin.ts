@@ -181,9 +181,19 @@ export class Plugin implements Disposable {
   }
 }
 
+function activated(plugin: Plugin): Plugin {
+  try {
+    conventions.find(({ name }) => name === plugin.convention)?.activate?.(plugin.module);
+    return plugin;
+  } catch (error) {
+    plugin.unload();
+    throw error;
+  }
+}
+
 function toPlugin(request: Request, loaded: LoadedPlugin, origin?: Origin): Plugin {
   if (request.entry === undefined || request.entry === loaded.entry) {
-    return new Plugin(internal, request, loaded, origin);
+    return activated(new Plugin(internal, request, loaded, origin));
   }
   disposeResource(loaded.opening);
   throw new HostError(

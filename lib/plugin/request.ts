@@ -91,9 +91,16 @@ export function checkRequest(path: unknown, options: unknown, subject: string): 
     : toRequest(path, settings, subject);
 }
 
+/** The higher, the more the name looks like that of an entry point. */
+function likelihood(name: string): number {
+  // An entry point is found by its plain name, which a mangled C++ function does not have.
+  if (/^(_Z|\?)/.test(name)) return -1;
+  if (name.endsWith('_get_type')) return 0;
+  return Number(/init|load|register/i.test(name)) * 2 + Number(/plugin|module/i.test(name));
+}
+
 function listCandidates({ functions }: Candidate): string {
-  const isLikely = (name: string): number => Number(/init|load|register|plugin|module/i.test(name));
-  const names = [...functions].sort().sort((a, b) => isLikely(b) - isLikely(a));
+  const names = [...functions].sort().sort((a, b) => likelihood(b) - likelihood(a));
   if (names.length === 0) return 'It exports no function: mark its entry point G_MODULE_EXPORT.';
   const rest = names.length - MAX_CANDIDATES_SHOWN;
   const shown = names.slice(0, MAX_CANDIDATES_SHOWN).join(', ');
@@ -130,7 +137,8 @@ export function detect({ path, entry }: Request, exports: Exports): Detection {
   throw new HostError(
     'ERR_PLUGIN_ENTRY',
     `${path} has no known entry point (${known}). ${listCandidates(candidate)} Name the function ` +
-      'that takes the GTypeModule in the entry option, or open a plain library with GModule.open.',
+      'that takes the GTypeModule in the entry option, or open a plain library with GModule.open. ' +
+      'The gobject-host command takes a plain library with --library.',
   );
 }
 

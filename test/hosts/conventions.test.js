@@ -26,6 +26,7 @@ const binaries = [
   ['tumbler', `${unpacked}/tumbler-1/plugins/tumbler-pixbuf-thumbnailer.so`, 'PixbufThumbnailer'],
   ['evolution', `${evolution}/registry-modules/module-cache-reaper.so`, 'ECacheReaper'],
   ['gegl', `${gegl}/gegl-core.so`, crop],
+  ['grilo', `${unpacked}/grilo-0.3/libgrlfilesystem.so`, 'GrlFilesystemSource'],
   ['gmodule', `${system}/${vips}/vips-jxl.so`, 'VipsForeignLoadJxlFile'],
 ];
 

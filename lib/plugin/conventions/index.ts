@@ -5,10 +5,19 @@ import { desktop } from './desktop';
 import { gegl } from './gegl';
 import { generic, gmodule } from './generic';
 import { gio } from './gio';
+import { grilo } from './grilo';
 import { gstreamer } from './gstreamer';
 
 /** In the order of detection. Any plugin may have `g_module_check_init`, so that comes last. */
-export const conventions: Convention[] = [gio, gstreamer, gegl, ...desktop, generic, gmodule];
+export const conventions: Convention[] = [
+  gio,
+  gstreamer,
+  gegl,
+  grilo,
+  ...desktop,
+  generic,
+  gmodule,
+];
 
 /**
  * Adds a convention, so that `loadPlugin()` on this thread can start another kind of plugin. The
@@ -36,7 +45,7 @@ export function registerConvention(convention: Convention): Disposable {
   }
   checkString(given.filePrefix ?? '', `${subject}, filePrefix`);
   checkFunction(given.detect, `${subject}, detect`);
-  for (const key of ['prepare', 'prepareAsync', 'providedTypes']) {
+  for (const key of ['prepare', 'prepareAsync', 'activate', 'providedTypes']) {
     if (given[key] !== undefined) checkFunction(given[key], `${subject}, ${key}`);
   }
   if (conventions.some((it) => it.name === name)) {
