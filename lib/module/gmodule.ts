@@ -5,7 +5,7 @@ import { bindAsyncFunction, type AsyncFunction, type AsyncSignature } from '../c
 import { checkBoolean, checkChoice, checkOptions, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidState, suggest } from '../support/messages';
-import { disposeResource } from '../native/addon';
+import { disposeResource, type Resource } from '../native/addon';
 import { makePointer, type Pointer } from '../gobject/value/pointer';
 import { OpenFlag } from '../native/enums';
 import { loader, type FoundSymbol, type LibraryHandle } from '../native/loader';
@@ -33,6 +33,12 @@ export interface OpenOptions {
 
 const internal = Symbol('internal');
 
+interface Access {
+  library(module: GModule): LibraryHandle | undefined;
+  functionSymbol(module: GModule, name: string): Resource<'symbol'>;
+}
+let access: Access;
+
 export function openFlags(given: Partial<Record<keyof OpenOptions, unknown>>, by: string): number {
   const policy = checkChoice(given.onConflict ?? 'error', `${by}, onConflict`, ['error', 'rename']);
   return (
@@ -56,6 +62,13 @@ export class GModule implements Disposable {
     if (token !== internal) throw invalidState('Get a GModule from GModule.open or plugin.module.');
     this.name = name;
     this.#library = library;
+  }
+
+  static {
+    access = {
+      library: (module) => module.#library,
+      functionSymbol: (module, name) => module.#functionSymbol(name),
+    };
   }
 
   /** Whether this platform can open libraries at run time. */
@@ -181,8 +194,12 @@ export class GModule implements Disposable {
     signature?: S,
   ): NativeFunction<S> {
     const own = withOwnTypes(signature, declaredTypes(this.#open()));
+    return bindFunction(this.#functionSymbol(symbol), symbol, own);
+  }
+
+  #functionSymbol(symbol: string): Resource<'symbol'> {
     const { resource, isFunction } = this.#find(symbol, 'func');
-    if (isFunction) return bindFunction(resource, symbol, own);
+    if (isFunction) return resource;
     disposeResource(resource);
     throw new HostError(
       'ERR_PLUGIN_SYMBOL',
@@ -250,4 +267,19 @@ function exportedNames(path: string): string[] {
 /** A view of a plugin's library. Closing it leaves the plugin loaded. */
 export function moduleOfPlugin(path: string, library: LibraryHandle): GModule {
   return new GModule(internal, path, library);
+}
+
+/** Opens what the dynamic linker finds under this name, and no file of the working directory. */
+export function openSystemLibrary(name: string): GModule {
+  return new GModule(internal, name, loader.open(name, 0));
+}
+
+/** The module's share in its library. Nothing once the module is closed. */
+export function libraryOfModule(module: GModule): LibraryHandle | undefined {
+  return access.library(module);
+}
+
+/** A function that the module exports, for `bindFunction`. */
+export function functionSymbol(module: GModule, name: string): Resource<'symbol'> {
+  return access.functionSymbol(module, name);
 }
