@@ -1,13 +1,10 @@
 // What `types` writes. Names and descriptions are the plugin's, so none may become code.
 import type { PluginInfo, PropertyInfo, SignalInfo, TypeInfo } from '../check/description';
-import { printable, printableLines } from '../support/printable';
-import { GObject } from '../gobject/object/gobject';
 import { camelCase } from '../gobject/object/members';
 import type { EnumValue } from '../gobject/type/descriptions';
 import type { Kind } from '../gobject/type/native';
-
-/** What C gives, and what it takes if that is more. */
-type Forms = readonly [read: string, write?: string];
+import { accessor, hasAccessor, tableEntry, usesOf, type Forms } from './property-text';
+import { comment, Identifiers, indented, key, literal } from './source-text';
 
 const FORMS: Partial<Record<Kind, Forms>> = {
   void: ['void'],
@@ -27,18 +24,6 @@ const FORMS: Partial<Record<Kind, Forms>> = {
   foreign: ['host.Boxed'],
 };
 
-const literal = (text: string): string => printable(JSON.stringify(text));
-const key = (name: string): string => (/^[A-Za-z_]\w*$/.test(name) ? name : literal(name));
-const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
-
-/** `tags` are ours. An `@` in the plugin's text would start one. */
-function comment(text: string, tags: readonly string[] = []): string[] {
-  const safe = text.replaceAll('*/', '*\\/').replace(/(^|[\s{*])@/g, '$1\\@');
-  const lines = [...printableLines(safe), ...tags];
-  if (lines.length <= 1) return lines.map((line) => `/** ${line} */`);
-  return ['/**', ...lines.map((line) => ` * ${line}`), ' */'];
-}
-
 function nicksOf(values: readonly EnumValue[]): string {
   const nicks = new Set(values.flatMap(({ nick }) => (nick === null ? [] : [literal(nick)])));
   return [...nicks].join(' | ') || 'never';
@@ -47,16 +32,20 @@ function nicksOf(values: readonly EnumValue[]): string {
 const deprecation = (flags: readonly string[]): string[] =>
   flags.includes('deprecated') ? ['@deprecated'] : [];
 
+function firstOfEachName<Member extends { name: string }>(all: readonly Member[]): Member[] {
+  return all.filter((member) => all.find(({ name }) => name === member.name) === member);
+}
+
 class Declarations {
   readonly #plugin: PluginInfo;
-  readonly #taken = new Set(['Buffer', 'Uint8Array']);
+  readonly #free = new Identifiers(['Buffer', 'Uint8Array']);
   readonly #identifiers = new Map<string, string>();
   readonly #types: TypeInfo[];
 
   constructor(plugin: PluginInfo) {
     this.#plugin = plugin;
     this.#types = plugin.types.filter(({ kind }) => kind !== 'other');
-    for (const { name } of this.#types) this.#identifiers.set(name, this.#claim(name));
+    for (const { name } of this.#types) this.#identifiers.set(name, this.#free.claim(name));
   }
 
   lines(): string[] {
@@ -79,40 +68,36 @@ class Declarations {
     ];
   }
 
-  /** An identifier that is free. No keyword starts with a capital. */
-  #claim(name: string): string {
-    let identifier = name.replace(/\W/g, '_').replace(/^(?![A-Z])/, 'Type_');
-    while (this.#taken.has(identifier)) identifier += '_';
-    this.#taken.add(identifier);
-    return identifier;
-  }
-
   #declare({ name, kind, values, properties, signals }: TypeInfo): string[] {
     const identifier = this.#identifiers.get(name)!;
     if (kind === 'boxed') return [`export type ${identifier} = host.Boxed;`];
     if (kind === 'enum' || kind === 'flags') {
       return [`export type ${identifier} = ${nicksOf(values)};`];
     }
-    const [propertiesName, signalsName] = ['Properties', 'Signals'].map((suffix) =>
-      this.#claim(identifier + suffix),
+    const [propertiesName, signalsName, tableName] = ['Properties', 'Signals', 'PropertyTable'].map(
+      (suffix) => this.#free.claim(identifier + suffix),
     );
     // As at run time, the first property of a spelling wins, and the object's own members come first.
     const accessible = properties.filter((property, index) => {
       const spelling = camelCase(property.name);
       const isFirst = properties.findIndex((it) => camelCase(it.name) === spelling) === index;
-      return isFirst && !(spelling in GObject.prototype) && spelling !== 'then';
+      return isFirst && hasAccessor(property.name);
     });
-    const own = signals.filter(
-      (signal, index) =>
-        signal.owner !== 'GObject' && signals.findIndex((it) => it.name === signal.name) === index,
-    );
+    const own = firstOfEachName(signals).filter(({ owner }) => owner !== 'GObject');
     return [
-      `export type ${identifier} = host.TypedObject<${propertiesName}, ${signalsName}>;`,
+      `export type ${identifier} = host.DeclaredObject<${propertiesName}, ${signalsName}, ${tableName}>;`,
       `export interface ${propertiesName} {`,
       ...indented(accessible.flatMap((property) => this.#property(property))),
       '}',
       `export interface ${signalsName} {`,
       ...indented(own.flatMap((signal) => this.#signal(signal))),
+      '}',
+      `export interface ${tableName} {`,
+      ...indented(
+        firstOfEachName(properties).map(({ name, type, flags }) =>
+          tableEntry(name, usesOf(flags), this.#formsByName(type)),
+        ),
+      ),
       '}',
     ];
   }
@@ -130,17 +115,26 @@ class Declarations {
   }
 
   #property({ name, type, blurb, flags, minimum, maximum }: PropertyInfo): string[] {
-    const [read, write = read] = this.#forms(type);
-    const member = key(camelCase(name));
     const range = minimum === undefined ? '' : `From ${String(minimum)} to ${String(maximum)}.`;
     const about = comment(`${blurb ?? ''}\n${range}`, deprecation(flags));
-    if (!flags.includes('writable') || flags.includes('construct-only')) {
-      return [...about, `readonly ${member}: ${read};`];
-    }
-    const setter = `set ${member}(value: ${write});`;
-    if (!flags.includes('readable')) return [...about, setter];
-    if (read === write) return [...about, `${member}: ${read};`];
-    return [...about, `get ${member}(): ${read};`, setter];
+    return [...about, ...accessor(camelCase(name), usesOf(flags), this.#forms(type))];
+  }
+
+  /** `get` and `set` take every spelling of a value, where an accessor is declared with one. */
+  #formsByName(name: string): Forms {
+    const { kind, values } = this.#plugin.valueTypes.find((it) => it.name === name)!;
+    // A value form may stand for such a value, and only the running program knows of that.
+    if (kind === 'boxed' || kind === 'foreign') return ['unknown'];
+    const forms = this.#forms(name);
+    if (kind !== 'enum' && kind !== 'flags') return forms;
+    const others = values.flatMap((it) => [
+      ...(it.name === null ? [] : [literal(it.name)]),
+      kind === 'enum' ? String(it.value) : 'number',
+    ]);
+    const one = [...new Set([this.#identifiers.get(name) ?? nicksOf(values), ...others])].join(
+      ' | ',
+    );
+    return [forms[0], kind === 'enum' ? one : `${one} | readonly (${one})[]`];
   }
 
   #signal({ name, params, returns, flags }: SignalInfo): string[] {

@@ -1,12 +1,12 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { runNode } = require('../support/child');
-const { fixture, root, scratchFolder } = require('../support/fixtures');
+const { fixture, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 const { command, faulty, CONTROLS } = require('./command');
+const { refusedLines } = require('./typescript');
 
 const RIGHT = `
-  import { loadPlugin, spawnPlugin, type RemoteObject } from 'gobject-host';
+  import { GType, loadPlugin, spawnPlugin, type GObject, type RemoteObject } from 'gobject-host';
   import { recordSignals } from 'gobject-host/testing';
   import type { DemoCounter, DemoMode } from './counter';
   const plugin = loadPlugin('any');
@@ -32,6 +32,19 @@ const RIGHT = `
   rude.mood = 'a\\nb\\x1b[0m';
   rude.emit('new', '"; export const injected = 1; //\\\\');
   plugin.type('Plugin').create().release();
+  const totals: bigint[] = [counter.get('grand-total'), counter.get('grand_total')];
+  counter.set('grandTotal', 5);
+  for (const spelling of ['up', 'DEMO_MODE_DOWN', 1] as const) counter.set('mode', spelling);
+  bag.set('a-flags', ['read', 2]);
+  bag.set('a-object', null);
+  declare const name: string;
+  counter.set(name, counter.get(name));
+  const plain: GObject = counter;
+  plain.get('anything');
+  plugin.type('DemoCounter').create({ 'grand-total': 1, mode: 1 });
+  const parent = plugin.type('DemoCounter');
+  const Tally = GType.registerStatic({ name: 'Tally', parent, properties: { limit: { type: 'gint' } } });
+  Tally.create({ limit: 1, step: 2 }).set('limit', 2);
   async function remotely(): Promise<number> {
     const remote = await spawnPlugin('any');
     const object: RemoteObject = await remote.create('DemoCounter');
@@ -47,6 +60,20 @@ const WRONG = [
   'const small: number = counter.grandTotal;',
   "plugin.type('DemoCounter').create({ step: '2' });",
   "plugin.type('DemoCounter').create({ stpe: 2 });",
+  "counter.get('stpe');",
+  "const text: string = counter.get('step');",
+  "counter.set('stpe', 1);",
+  "counter.set('step', '1');",
+  "counter.set('mode', 'sideways');",
+  "counter.set('mode', 7);",
+  "bag.set('fixed', 1);",
+  "bag.set('serial', 1);",
+  "bag.get('secret');",
+  "bag.set('a-object', counter);",
+  "plugin.type('ValuesBag').create({ fixed: 1 });",
+  "const given = { serial: 1, fixed: 1 }; plugin.type('ValuesBag').create(given);",
+  "plugin.type('Plugin').create({ anything: 1 });",
+  "Tally.create({ limit: '1' });",
   "counter.on('chnged', () => {});",
   "counter.on('changed', (value: string) => value);",
   "counter.emit('changed');",
@@ -75,24 +102,17 @@ test('with the declarations, right use compiles and each wrong use does not', as
     expect(run).toMatchObject({ code: 0, stdout: '' });
   }
   expect(fs.readFileSync(inFolder('rude.ts'), 'utf8')).not.toMatch(CONTROLS);
-  fs.writeFileSync(inFolder('right.ts'), RIGHT);
-  fs.writeFileSync(inFolder('wrong.ts'), RIGHT + WRONG.join('\n'));
-  const config = {
-    extends: path.join(root, 'test', 'types', 'tsconfig.json'),
-    compilerOptions: { rootDir: '.' },
-    include: ['.'],
-    exclude: [],
-  };
-  fs.writeFileSync(inFolder('tsconfig.json'), JSON.stringify(config));
+  expect(await refusedLines(folder, RIGHT, WRONG)).toEqual(WRONG);
+});
 
-  const tsc = [require.resolve('typescript/bin/tsc'), '-p', '.'];
-  const { stdout } = await runNode(tsc, { cwd: folder, timeout: 110_000 });
-  const firstWrongLine = RIGHT.split('\n').length;
-  const refused = stdout.match(/^\S.*/gm).map((error) => {
-    const line = /^wrong\.ts\((\d+),/.exec(error)?.[1];
-    return WRONG[line - firstWrongLine] ?? error;
-  });
-  expect(refused).toEqual(WRONG);
+test('declarations that release 9d46404 wrote still compile with their program', async () => {
+  const folder = scratchFolder();
+  const stored = (name) => fs.readFileSync(path.join(__dirname, 'released', `${name}.txt`), 'utf8');
+  for (const name of ['counter.d.ts', 'values.d.ts']) {
+    fs.writeFileSync(path.join(folder, name), stored(name));
+  }
+  const wrong = ["counter.mode = 'sideways';", "plugin.type('DemoCounter').create({ stpe: 2 });"];
+  expect(await refusedLines(folder, stored('program.ts'), wrong)).toEqual(wrong);
 });
 
 test('a plugin that fails gives no declarations', async () => {

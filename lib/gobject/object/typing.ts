@@ -1,6 +1,7 @@
 // Compile-time knowledge of an object's properties and signals. Nothing here exists at run time.
 import type { PropertyDescription } from '../type/descriptions';
 import type { GType, TypeRef } from '../type/gtype';
+import type { DeclaredName, InitialValues, TableOf } from './declared';
 import type { GObject } from './gobject';
 
 declare const signalTypes: unique symbol;
@@ -15,8 +16,9 @@ export type UntypedObject = GObject & { [property: string]: unknown };
  * @typeParam Signals Maps each signal's name to a function type, such as `{ changed: (value:
  *   number) => void }`.
  */
-export type TypedObject<Properties, Signals> = GObject &
-  Properties & { readonly [signalTypes]: Signals };
+export type TypedObject<Properties, Signals> = GObject & Properties & WithSignals<Signals>;
+
+export type WithSignals<Signals> = { readonly [signalTypes]: Signals };
 
 export type InstanceOf<Value> = [Value] extends [GObject] ? Value : UntypedObject;
 
@@ -38,10 +40,28 @@ export type Accepted<Value> = [Value] extends [bigint]
 type OrAccepted<Value> = Value extends unknown ? Accepted<Value> : never;
 type EachAccepted<List> = { [Index in keyof List]: OrAccepted<List[Index]> };
 
+type AccessorValues<Value> = {
+  [Key in keyof Value as Exclude<Key, keyof GObject | symbol>]?: OrAccepted<Value[Key]>;
+};
+
+/** The properties that a class which is defined in TypeScript adds to those of a declared parent. */
+type AddedValues<Value> = {
+  [
+    Key in keyof Value as Key extends keyof GObject | symbol | DeclaredName<Value>
+      ? never
+      : Value[Key] extends (...args: never) => unknown
+        ? never
+        : Key
+  ]?: OrAccepted<Value[Key]>;
+};
+
+/** TypeScript would let any object pass for a type that has no keys. */
+type Closed<Values> = [keyof Values] extends [never] ? Record<string, never> : Values;
+
 export type PropertiesOf<Value> = [Value] extends [GObject]
-  ? {
-      [Key in keyof Value as Exclude<Key, keyof GObject | symbol>]?: OrAccepted<Value[Key]>;
-    }
+  ? [TableOf<Value>] extends [never]
+    ? AccessorValues<Value>
+    : Closed<InitialValues<Value> & AddedValues<Value>>
   : Record<string, unknown>;
 
 type SignalsOf<Self> = Self extends { readonly [signalTypes]: infer Signals }
