@@ -143,6 +143,17 @@ export interface EnumModel extends TypeModel {
 /** The value of a constant. It is null if the source of the model does not store the value. */
 export type ConstantModel = boolean | number | bigint | string | null;
 
+/** What sort of values a `GType` has: objects, boxed values, or the nicks of an enum or flags type. */
+export type ForeignTypeModel =
+  | 'object'
+  | 'boxed'
+  | {
+      /** The nicks of the type's members. */
+      readonly nicks: readonly string[];
+      /** True for a flags type. */
+      readonly flags?: boolean;
+    };
+
 /** Everything that is known about one library. */
 export interface NamespaceModel {
   readonly name: string;
@@ -158,6 +169,8 @@ export interface NamespaceModel {
   readonly interfaces?: Table<ClassModel>;
   readonly classes?: Table<ClassModel>;
   readonly functions?: Table<FunctionModel>;
+  /** The types of other libraries that are named without a namespace. Only TypeScript reads this. */
+  readonly foreignTypes?: Table<ForeignTypeModel>;
   /** The member that has each `typeName`. It spares a search of all types, and may be left out. */
   readonly typeIndex?: Table<string>;
 }
