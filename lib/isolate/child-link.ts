@@ -2,6 +2,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { platform } from '../platform';
 import { childProcess } from '../support/builtins';
 import { HostError } from '../support/errors';
 import { invalidState } from '../support/messages';
@@ -118,8 +119,9 @@ export class ChildLink {
         resolve();
         this.#finish(null, null);
       });
-      child.on('close', (exitCode, signal) => {
+      child.on('close', (code, killedBy) => {
         resolve();
+        const { exitCode, signal } = platform.endingOf({ exitCode: code, signal: killedBy });
         this.#finish(exitCode, signal);
       });
     });
@@ -264,7 +266,7 @@ export class ChildLink {
   #kill(): void {
     if (this.#hasExited || this.pid === undefined) return;
     try {
-      process.kill(-this.pid, 'SIGKILL');
+      platform.killChild(this.pid);
     } catch {
       // Nobody is left in the group.
     }

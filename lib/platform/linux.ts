@@ -16,6 +16,13 @@ export const linux: Platform = {
 
   explainLoadFailure,
 
+  compiler: 'cc',
+  libraryFlags: () => ['-shared', '-fPIC'],
+  words(text) {
+    const all = text.replaceAll('\\\n', ' ').match(/(?:\\.|\S)+/g) ?? [];
+    return all.map((word) => word.replace(/\\(.)/g, '$1'));
+  },
+
   killChild: (pid) => process.kill(-pid, 'SIGKILL'),
   endingOf: (reported) => reported,
 };

@@ -27,6 +27,13 @@ export interface Platform {
   /** Turns the reason why our own addon does not load into what to do. */
   explainLoadFailure(cause: unknown, packageRoot: string): unknown;
 
+  /** The usual name of the C compiler. */
+  readonly compiler: string;
+  /** The compiler's arguments for a shared library, to go before the user's `flags`. */
+  libraryFlags(flags: readonly string[]): string[];
+  /** Splits a command, what pkg-config prints or a rule for make, and removes its backslashes. */
+  words(text: string): string[];
+
   /** Kills a child that was spawned with `detached`, with all that it has started. May throw. */
   killChild(pid: number): void;
   /** Names a crash by its signal, however the system reports it. */

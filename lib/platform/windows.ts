@@ -45,6 +45,16 @@ export const windows: Platform = {
     return new HostError('ERR_INVALID_STATE', message, { cause });
   },
 
+  compiler: 'gcc',
+  // As on Linux, all is exported unless it is hidden. One G_MODULE_EXPORT would turn that off.
+  libraryFlags: (flags) =>
+    flags.includes('-fvisibility=hidden') ? ['-shared'] : ['-shared', '-Wl,--export-all-symbols'],
+  // Any other backslash is part of a path.
+  words(text) {
+    const all = text.replace(/\\\r?\n/g, ' ').match(/(?:"[^"]*"|\\ |\S)+/g) ?? [];
+    return all.map((word) => word.replace(/\\([ #])|"/g, '$1'));
+  },
+
   // What the child has started ends with its job, when the child has exited.
   killChild: (pid) => process.kill(pid, 'SIGKILL'),
   endingOf(reported) {

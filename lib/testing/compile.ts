@@ -3,13 +3,14 @@ import { createHash, randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { platform } from '../platform';
 import { checkArray, checkOptions, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue } from '../support/messages';
 
 /** Options of `compilePlugin()`. */
 export interface CompileOptions {
-  /** The library is named `lib<name>.so`. The default is the name of the first source file. */
+  /** The library is named `lib<name>.so`, or `lib<name>.dll` on Windows. The default is the name of the first source file. */
   readonly name?: string;
   /** Further arguments for the compiler and the linker. */
   readonly flags?: readonly string[];
@@ -23,7 +24,7 @@ export interface CompileOptions {
 }
 
 const SUBJECT = 'compilePlugin';
-const BASE_FLAGS = ['-O1', '-g', '-Wall', '-shared', '-fPIC'];
+const BASE_FLAGS = ['-O1', '-g', '-Wall'];
 
 function checkStrings(value: unknown, name: string): string[] {
   const subject = `${SUBJECT}, ${name}`;
@@ -62,12 +63,6 @@ function run([command, ...args]: string[], failure: string): { stdout: string; s
   throw new HostError('ERR_INVALID_VALUE', `${SUBJECT}: ${failure}:\n${stderr.trimEnd()}`);
 }
 
-/** Splits what pkg-config prints, or a rule for make, where a backslash protects a character. */
-function words(text: string): string[] {
-  const all = text.replaceAll('\\\n', ' ').match(/(?:\\.|\S)+/g) ?? [];
-  return all.map((word) => word.replace(/\\(.)/g, '$1'));
-}
-
 function digest(settings: string, files: readonly string[]): string {
   const hash = createHash('sha256').update(settings);
   for (const file of files) hash.update('\0').update(isFile(file) ? fs.readFileSync(file) : '');
@@ -76,13 +71,19 @@ function digest(settings: string, files: readonly string[]): string {
 
 /** Makes a file appear whole or not at all, since another test process may be making it too. */
 function place(file: string, write: (partial: string) => void): void {
-  const partial = `${file}.${randomUUID()}`;
-  fs.mkdirSync(dirname(file), { recursive: true });
+  // It has its final name from the start, because a DLL records the name that it was linked under.
+  const partial = join(dirname(file), randomUUID(), basename(file));
+  fs.mkdirSync(dirname(partial), { recursive: true });
   try {
     write(partial);
-    fs.renameSync(partial, file);
+    try {
+      fs.renameSync(partial, file);
+    } catch (error) {
+      // Windows does not replace a file that the other process has open.
+      if (!isFile(file)) throw error;
+    }
   } finally {
-    fs.rmSync(partial, { force: true });
+    fs.rmSync(dirname(partial), { recursive: true, force: true });
   }
 }
 
@@ -105,7 +106,8 @@ export function compilePlugin(
   if (first === undefined) throw invalidValue(SUBJECT, 'at least one source file', source);
   const given = checkOptions(options, SUBJECT, ['name', 'flags', 'packages', 'cacheDirectory']);
   const name = checkString(given.name ?? basename(first, extname(first)), `${SUBJECT}, name`);
-  if (!/^[^/]+$/.test(name)) throw invalidValue(`${SUBJECT}, name`, 'a name without a slash', name);
+  if (name === '' || platform.hasFolder(name))
+    throw invalidValue(`${SUBJECT}, name`, 'a name without a slash', name);
   const flags = checkStrings(given.flags, 'flags');
   const packages = ['gobject-2.0', 'gmodule-2.0', ...checkStrings(given.packages, 'packages')];
   const cache = resolve(
@@ -115,11 +117,11 @@ export function compilePlugin(
     ),
   );
 
-  const compiler = words(process.env.CC?.trim() || 'cc');
+  const compiler = platform.words(process.env.CC?.trim() || platform.compiler);
   const { PKG_CONFIG_PATH } = process.env;
   const settings = JSON.stringify([compiler, PKG_CONFIG_PATH, sources, name, flags, packages]);
   const outputFor = (inputs: string[]): string =>
-    join(cache, digest(settings, inputs), `lib${name}.so`);
+    join(cache, digest(settings, inputs), `lib${name}.${platform.librarySuffix}`);
 
   // Lists the files that the last build with these settings has read.
   const manifest = join(cache, `${digest(settings, [])}.inputs`);
@@ -129,10 +131,17 @@ export function compilePlugin(
   }
 
   const query = run(['pkg-config', '--cflags', '--libs', ...packages], 'a package is missing');
-  const command = [...compiler, ...BASE_FLAGS, ...sources, ...flags, ...words(query.stdout)];
+  const command = [
+    ...compiler,
+    ...BASE_FLAGS,
+    ...platform.libraryFlags(flags),
+    ...sources,
+    ...flags,
+    ...platform.words(query.stdout),
+  ];
   const failure = `${sources.join(', ')} does not compile`;
   const rules = run([...command, '-MM', '-w'], failure).stdout.replaceAll('$$', '$');
-  const inputs = [...new Set([...sources, ...words(rules), ...flags])].filter(isFile);
+  const inputs = [...new Set([...sources, ...platform.words(rules), ...flags])].filter(isFile);
   const output = outputFor(inputs);
   if (!isFile(output)) {
     place(output, (partial) => {

@@ -1,8 +1,8 @@
 // Runs whatever could crash or hang in a process of its own, under a time limit.
 const { spawn } = require('node:child_process');
-const path = require('node:path');
 const v8 = require('node:v8');
 const { root } = require('./fixtures');
+const system = require('./system');
 
 const sanitizer = ['ASAN_OPTIONS', 'TSAN_OPTIONS'].find((name) => process.env[name]);
 
@@ -68,9 +68,6 @@ async function inChild(script, input, options) {
 }
 
 /** For a fixture that is an addon of this Node. */
-const nodeHeaderFlags = [
-  `-I${path.join(process.execPath, '..', '..', 'include', 'node')}`,
-  '-I/usr/include/node',
-];
+const nodeHeaderFlags = system.addonFlags();
 
 module.exports = { nodeHeaderFlags, runNode, runScript, inChild, sanitizer };

@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { compilePlugin } = require('gobject-host/testing');
+const system = require('./system');
 
 const root = path.join(__dirname, '..', '..');
 const sources = path.join(root, 'test', 'fixtures');
@@ -14,11 +15,14 @@ const cache = path.join(root, '.cache', 'fixtures');
 function fixture(source, { name, flags = [], packages } = {}) {
   return compilePlugin(path.join(sources, `${source}.c`), {
     name: name ?? path.basename(source),
-    flags: ['-Werror', ...flags],
+    flags: ['-Werror', ...system.compilerFlags(flags)],
     packages,
     cacheDirectory: cache,
   });
 }
+
+/** `lib<name>.so`, or what this system has for that. */
+const libraryName = (name) => `lib${name}.${system.suffix}`;
 
 /** A new, empty folder inside the project, so that scripts in it can require the package. */
 function scratchFolder() {
@@ -27,4 +31,4 @@ function scratchFolder() {
   return fs.mkdtempSync(path.join(parent, 'test-'));
 }
 
-module.exports = { root, fixture, scratchFolder };
+module.exports = { root, fixture, libraryName, scratchFolder };

@@ -1,7 +1,8 @@
 // For tests of the loader, and for the scripts that they run in child processes.
 const fs = require('node:fs');
 const path = require('node:path');
-const { scratchFolder } = require('./fixtures');
+const { libraryName, scratchFolder } = require('./fixtures');
+const { isMapped } = require('./system');
 const { until } = require('./tools');
 
 /** Copies each file to its name in a new folder. Gives the paths by those names, and `folder`. */
@@ -9,14 +10,11 @@ function stage(files) {
   const folder = fs.realpathSync(scratchFolder());
   const staged = { folder };
   for (const [name, source] of Object.entries(files)) {
-    staged[name] = path.join(folder, `lib${name}.so`);
+    staged[name] = path.join(folder, libraryName(name));
     fs.copyFileSync(source, staged[name]);
   }
   return staged;
 }
-
-/** The kernel's own word on whether any part of the file, or of a copy of it, is mapped. */
-const isMapped = (file) => fs.readFileSync('/proc/self/maps', 'utf8').includes(file);
 
 /** As most linkers do: a new file takes the name. */
 function replace(file, source) {

@@ -1,7 +1,8 @@
 // The sample plugins that the tests and the examples in the docs load.
 const fs = require('node:fs');
 const path = require('node:path');
-const { fixture } = require('./fixtures');
+const { fixture, libraryName } = require('./fixtures');
+const { flagsForMissingImports } = require('./system');
 
 /** Makes `file` appear whole or not at all, since another test process may be making it too. */
 function place(file, write) {
@@ -14,7 +15,7 @@ function place(file, write) {
 
 function besideCounter(name, contents) {
   const counter = fixture('counter');
-  const file = path.join(path.dirname(counter), `lib${name}.so`);
+  const file = path.join(path.dirname(counter), libraryName(name));
   return place(file, (partial) => fs.writeFileSync(partial, contents(fs.readFileSync(counter))));
 }
 
@@ -28,7 +29,8 @@ const recipes = {
   counter: () => fixture('counter'),
   helper: () => fixture('helper'),
   refuses: () => fixture('refuses'),
-  unresolved: () => fixture('unresolved'),
+  unresolved: () =>
+    fixture('unresolved', { flags: flagsForMissingImports('g_function_from_the_future') }),
   rough: () => fixture('rough'),
   'rough-v2': () => fixture('rough', { name: 'rough-v2', flags: ['-DVERSION=2'] }),
   'twin-a': () => fixture('twin', { name: 'twin-a', flags: [hidden] }),
@@ -37,7 +39,7 @@ const recipes = {
   orphan: () => linkedToHelper('orphan', []),
   'uses-helper'() {
     const plugin = linkedToHelper('uses-helper', ['-Wl,-rpath,$ORIGIN']);
-    const helper = path.join(path.dirname(plugin), 'libhelper.so');
+    const helper = path.join(path.dirname(plugin), libraryName('helper'));
     place(helper, (partial) => fs.copyFileSync(fixture('helper'), partial));
     return plugin;
   },

@@ -1,6 +1,7 @@
 // The plugin of test/fixtures/values.c, and a table of values that fit and that do not.
 const { GError, GModule, GType, GValue, GVariant, loadPlugin } = require('gobject-host');
 const { fixture } = require('./fixtures');
+const { longBits } = require('./system');
 
 const path = fixture('values');
 const plugin = loadPlugin(path);
@@ -19,7 +20,7 @@ const integers = (min, max) => ({
 });
 const bigints = (min, max) => ({
   good: [min, max, 1n],
-  converted: [[2 ** 53 - 1, 2n ** 53n - 1n]],
+  converted: [max > 2n ** 53n ? [2 ** 53 - 1, 2n ** 53n - 1n] : [Number(max), max]],
   bad: [min - 1n, max + 1n, 2 ** 53, 0.5, '1', null],
 });
 const bytes = {
@@ -29,6 +30,8 @@ const bytes = {
 };
 const int64 = bigints(-(2n ** 63n), 2n ** 63n - 1n);
 const uint64 = bigints(0n, 2n ** 64n - 1n);
+const longValues = 2n ** BigInt(longBits);
+const narrow = longBits === 32;
 
 // [property, type, the C type that carries it, values]
 const kinds = [
@@ -39,8 +42,8 @@ const kinds = [
   [null, 'guint16', 'guint16', integers(0, 65535)],
   ['a-int', 'gint', 'gint', integers(-(2 ** 31), 2 ** 31 - 1)],
   ['a-uint', 'guint', 'guint', integers(0, 2 ** 32 - 1)],
-  ['a-long', 'glong', 'gint64', int64],
-  ['a-ulong', 'gulong', 'guint64', uint64],
+  ['a-long', 'glong', narrow ? 'gint' : 'gint64', bigints(-longValues / 2n, longValues / 2n - 1n)],
+  ['a-ulong', 'gulong', narrow ? 'guint' : 'guint64', bigints(0n, longValues - 1n)],
   ['a-int64', 'gint64', 'gint64', int64],
   ['a-uint64', 'guint64', 'guint64', uint64],
   [null, 'gsize', 'guint64', uint64],

@@ -1,0 +1,26 @@
+const fs = require('node:fs');
+const path = require('node:path');
+
+module.exports = {
+  /** Tests in a folder of this name run on this system alone. */
+  name: 'linux',
+  /** Of a library's file. */
+  suffix: 'so',
+  /** The variable that lists further folders with libraries. */
+  searchVariable: 'LD_LIBRARY_PATH',
+  /** The bits of a `glong`. */
+  longBits: 64,
+
+  /** A fixture's compiler flags, which are written for Linux, as this system needs them. */
+  compilerFlags: (flags) => flags,
+  /** For a fixture that is an addon of this Node. */
+  addonFlags: () => [
+    `-I${path.join(process.execPath, '..', '..', 'include', 'node')}`,
+    '-I/usr/include/node',
+  ],
+  /** For a fixture that calls these functions of GLib, which no GLib has. */
+  flagsForMissingImports: () => [],
+
+  /** The system's own word on whether any part of the file, or of a copy of it, is mapped. */
+  isMapped: (file) => fs.readFileSync('/proc/self/maps', 'utf8').includes(file),
+};
