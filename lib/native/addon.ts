@@ -45,8 +45,8 @@ const hooks: Partial<Hooks> = {
 const asyncResource = { hasRef: (): boolean => realm.isHeld() };
 const realm: Realm = loadAddon().createRealm(hooks, asyncResource);
 
-// process.exit() skips the addon's clean-up, and C's exit handlers may join a thread that waits
-// for JavaScript.
+// The program's own 'exit' listeners may join a thread that waits for JavaScript, which will take no
+// more tasks. This listener does not always run, so the addon also watches for exit() itself.
 if (realm.isFirst) process.once('exit', () => realm.closeMailbox());
 
 /** Arguments and results of the hottest calls: `Register` names the places. */

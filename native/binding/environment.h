@@ -10,6 +10,7 @@
 
 #include "core/base/thread_state.h"
 #include "core/loop/mailbox.h"
+#include "platform/exit_handler.h"
 
 namespace binding {
 
@@ -66,6 +67,11 @@ class Environment {
   bool closing_ = false;
   std::vector<std::unique_ptr<Realm>> realms_;
   std::unordered_set<napi_ref> references_;
+  // exit() skips our clean-up, and C's exit handlers may join a thread that waits for JavaScript.
+  const platform::ExitHandler onExit_{[this] {
+    isExiting = true;
+    mailbox->refuseSenders();
+  }};
 };
 
 }  // namespace binding

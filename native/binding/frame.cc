@@ -25,8 +25,9 @@ napi_value toError(Realm& realm, const core::Failure& failure) noexcept {
 
 }  // namespace
 
-// GLib does not wake the poll for a source that the context's owner attaches, and any native call
-// may attach one. One wake-up covers all calls until the event loop next turns.
+// A native call may make a source ready without waking the context: in a C program, the loop
+// prepares its sources again after any code on its thread. One wake-up covers all calls until the
+// event loop next turns.
 void Frame::wakeMainContext() {
   thread_.mustWakeMainContext = FALSE;
   g_main_context_wakeup(nullptr);

@@ -5,7 +5,7 @@ const { GType, spawnPlugin } = require('gobject-host');
 const { inChild } = require('../support/child');
 const { fixture, scratchFolder } = require('../support/fixtures');
 
-const file = fixture('waiting');
+const file = fixture('loop/waiting');
 
 /** Runs `script(kit, input)` in a child. `kit` has a `thing`, the C functions as `c`, and the tools. */
 const run = (script, input) =>

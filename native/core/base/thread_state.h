@@ -20,7 +20,7 @@ struct ThreadState {
   // The native call during which another thread last queued a signal emission for this one.
   std::atomic<guint64> queuedDuringCall;
   std::atomic<Fault*> faults;
-  // Set while this thread owns the default main context and its poll is asleep.
+  // Set while this thread drives the default main context and its poll is asleep.
   gboolean mustWakeMainContext;
 
   static ThreadState& current();

@@ -1,118 +1,99 @@
 #include "core/loop/context_driver.h"
 
-#include "core/base/owned.h"
+#include <algorithm>
+#include <system_error>
+
 #include "core/base/shared_record.h"
-#include "platform/thread.h"
+#include "core/loop/attach_wakeup.h"
+#include "core/loop/default_context.h"
+#include "platform/process_signals.h"
 
 namespace core {
 namespace {
 
-// While another loop has the context, we check this often that it still does...
+// While other code has the context, we check this often that it still does.
 constexpr int kWatchMilliseconds = 200;
-// ...and take over when it has not iterated for this long, although we woke it.
-constexpr gint64 kForeignLoopGoneMicroseconds = 500000;
+// How often we look for new sources if GLib cannot be made to tell of them.
+constexpr int kSearchMilliseconds = 20;
 
-struct Drivers {
-  static constexpr const char* kName = "context-drivers-1";
-  GMutex lock;
-  GSList* alarms;  // of their pollers; the first one drives
-  GSource* lookout;
-  gint64 lastForeignIteration;
+struct LoopSetUp {
+  static constexpr const char* kName = "loop-set-up-1";
+  gsize isDone;
+  gboolean wakesOnAttach;
 };
 
-void wakeFirstDriver(Drivers& drivers) {
-  if (drivers.alarms != nullptr) Poller::interrupt(GPOINTER_TO_INT(drivers.alarms->data));
-}
-
-bool hasForeignLoop(const Drivers& drivers) {
-  return drivers.lastForeignIteration != 0 &&
-         g_get_monotonic_time() - drivers.lastForeignIteration < kForeignLoopGoneMicroseconds;
-}
-
-// A source that is never ready. An iteration outside any native call of ours is another loop's.
-gboolean noteIteration(GSource*, gint* timeout) {
-  *timeout = -1;
-  if (ThreadState::current().nativeCall.load(std::memory_order_relaxed) == 0) {
-    auto& drivers = sharedRecord<Drivers>();
-    const MutexLock lock(drivers.lock);
-    if (!hasForeignLoop(drivers)) wakeFirstDriver(drivers);
-    drivers.lastForeignIteration = g_get_monotonic_time();
+const LoopSetUp& setUpProcess() {
+  auto& setUp = sharedRecord<LoopSetUp>();
+  if (g_once_init_enter(&setUp.isDone)) {
+    setUp.wakesOnAttach = wakeOnEveryAttach(g_main_context_default());
+    default_context::attachLookout();
+    try {
+      platform::shareProcessSignals();
+    } catch (const std::system_error& error) {
+      // Most programs need neither, so this must not keep the package from loading.
+      g_message("Cannot guard GLib's main loop and signals: %s", error.what());
+    }
+    g_once_init_leave(&setUp.isDone, 1);
   }
-  return FALSE;
+  return setUp;
 }
 
-GSource* attachLookout() {
-  static GSourceFuncs functions = {noteIteration, nullptr, nullptr, nullptr, nullptr, nullptr};
-  GSource* lookout = g_source_new(&functions, sizeof(GSource));
-  g_source_set_name(lookout, "gobject-host lookout");
-  g_source_set_priority(lookout, G_MININT);
-  g_source_attach(lookout, nullptr);
-  return lookout;
+// If a source has called exit(), an exit handler may join a thread that waits for the context.
+void abandonTurn() {
+  if (!default_context::isInTurn()) return;
+  default_context::endTurn(false);
+  // Each iteration that will now never return has acquired it too.
+  while (g_main_context_is_owner(nullptr)) g_main_context_release(nullptr);
 }
 
 }  // namespace
 
 ContextDriver::ContextDriver(std::shared_ptr<Mailbox> mailbox)
-    : mailbox_(std::move(mailbox)), poller_([this] { requestTurn(); }) {
-  auto& drivers = sharedRecord<Drivers>();
-  const MutexLock lock(drivers.lock);
-  if (drivers.lookout == nullptr) drivers.lookout = attachLookout();
-  const bool isMainThread = platform::isMainThread();
-  if (isMainThread) wakeFirstDriver(drivers);  // so that it makes way
-  drivers.alarms =
-      g_slist_insert(drivers.alarms, GINT_TO_POINTER(poller_.alarm()), isMainThread ? 0 : -1);
+    : mailbox_(std::move(mailbox)),
+      hearsOfNewSources_(setUpProcess().wakesOnAttach),
+      onExit_(abandonTurn),
+      poller_([this] { requestTurn(); }) {
+  default_context::addDriver(poller_.alarm(), isMainThread_);
   requestTurn();
 }
 
-ContextDriver::~ContextDriver() {
-  releaseContext();
-  auto& drivers = sharedRecord<Drivers>();
-  const MutexLock lock(drivers.lock);
-  drivers.alarms = g_slist_remove(drivers.alarms, GINT_TO_POINTER(poller_.alarm()));
-  wakeFirstDriver(drivers);
-}
+ContextDriver::~ContextDriver() { default_context::removeDriver(poller_.alarm()); }
 
 void ContextDriver::requestTurn() {
-  mailbox_->post([this] { takeTurn(); });
+  mailbox_->post([this] { tryTurn(); });
 }
 
-void ContextDriver::releaseContext() {
-  if (std::exchange(owning_, false)) g_main_context_release(nullptr);
+// Every path either arms the poller or requests the next turn, and never both.
+void ContextDriver::tryTurn() {
+  using default_context::Admission;
+  const Admission admission = default_context::beginTurn(poller_.alarm(), isMainThread_);
+  isDriving_ = admission == Admission::Granted;
+  retryMilliseconds_ =
+      admission == Admission::Owned ? std::clamp(2 * retryMilliseconds_, 1, kWatchMilliseconds) : 0;
+  switch (admission) {
+    case Admission::Granted:
+      return takeTurn();
+    case Admission::WaitForWake:
+      return poller_.arm({}, -1);
+    case Admission::ForeignLoop:
+      g_main_context_wakeup(nullptr);  // if it still runs, it iterates, and the lookout sees that
+      return poller_.arm({}, kWatchMilliseconds);
+    case Admission::Owned:
+      return poller_.arm({}, retryMilliseconds_);
+  }
 }
 
-// We own the context even while asleep, since only then does a source from another thread wake it.
 void ContextDriver::takeTurn() {
-  const bool wasDriving = owning_;
-  // Letting go for a moment also wakes any thread that waits to iterate the context itself.
-  releaseContext();
-
-  bool isFirst = false;
-  bool isTaken = g_main_depth() > 0;  // Node itself runs inside a source, as it does in Electron
-  {
-    auto& drivers = sharedRecord<Drivers>();
-    const MutexLock lock(drivers.lock);
-    isFirst = GPOINTER_TO_INT(drivers.alarms->data) == poller_.alarm();
-    isTaken = isTaken || hasForeignLoop(drivers);
-    if (wasDriving && !isFirst) wakeFirstDriver(drivers);
-  }
-  if (!isFirst) return poller_.arm({}, -1);
-
-  owning_ = !isTaken && g_main_context_acquire(nullptr);
-  if (!owning_) {
-    g_main_context_wakeup(nullptr);
-    return poller_.arm({}, kWatchMilliseconds);
-  }
-  // A whole iteration, with a poll of its own: the poller's findings would be stale if a plugin
-  // has iterated the context in the meantime.
-  g_main_context_iteration(nullptr, FALSE);
-  sleepUntilReady();
-}
-
-void ContextDriver::sleepUntilReady() {
   GMainContext* context = g_main_context_default();
-  gint priority = 0;
-  if (g_main_context_prepare(context, &priority)) return requestTurn();
+  // A whole iteration, with a poll of its own: the poller's findings would be stale if other code
+  // has iterated the context in the meantime.
+  g_main_context_iteration(context, FALSE);
 
+  gint priority = 0;
+  if (g_main_context_prepare(context, &priority)) {
+    default_context::endTurn(false);
+    return requestTurn();
+  }
   std::vector<GPollFD> descriptors;
   gint timeout = -1;
   for (size_t needed = 8; needed > descriptors.size();) {
@@ -120,6 +101,11 @@ void ContextDriver::sleepUntilReady() {
     needed = g_main_context_query(context, priority, &timeout, descriptors.data(),
                                   static_cast<gint>(descriptors.size()));
     if (needed < descriptors.size()) descriptors.resize(needed);
+  }
+  default_context::endTurn(true);
+
+  if (!hearsOfNewSources_ && (timeout < 0 || timeout > kSearchMilliseconds)) {
+    timeout = kSearchMilliseconds;
   }
   thread_.mustWakeMainContext = TRUE;
   poller_.arm(std::move(descriptors), timeout);

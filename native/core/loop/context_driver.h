@@ -1,5 +1,5 @@
-// Runs GLib's default main context from Node's event loop. Every JavaScript thread has a driver and
-// one of them drives: the main thread's if there is one, else the oldest worker's.
+// Runs GLib's default main context from Node's event loop. Every JavaScript thread has a driver,
+// and default_context.h says which of them may take a turn, and when.
 #pragma once
 
 #include <glib.h>
@@ -8,6 +8,8 @@
 
 #include "core/loop/mailbox.h"
 #include "core/loop/poller.h"
+#include "platform/exit_handler.h"
+#include "platform/thread.h"
 
 namespace core {
 
@@ -19,18 +21,21 @@ class ContextDriver {
   ContextDriver& operator=(const ContextDriver&) = delete;
   ~ContextDriver();
 
-  bool isDriving() const { return owning_; }
+  bool isDriving() const { return isDriving_; }
 
  private:
   void requestTurn();
+  void tryTurn();
   void takeTurn();
-  void sleepUntilReady();
-  void releaseContext();
 
   const std::shared_ptr<Mailbox> mailbox_;
   ThreadState& thread_ = ThreadState::current();
+  const bool isMainThread_ = platform::isMainThread();
+  const bool hearsOfNewSources_;
+  const platform::ExitHandler onExit_;
   Poller poller_;
-  bool owning_ = false;
+  bool isDriving_ = false;
+  int retryMilliseconds_ = 0;
 };
 
 }  // namespace core

@@ -168,13 +168,18 @@ void Mailbox::deliver(const std::function<void(const Task&)>& run) {
   if (!collected_.empty() || !inbox_.empty()) wakeOnce();
 }
 
+void Mailbox::refuseSenders() {
+  const Lock lock(mutex_);
+  closed_ = true;
+  changed_.notify_all();
+}
+
 void Mailbox::close() {
+  refuseSenders();
   std::deque<Task> dropped;
   {
     const Lock lock(mutex_);
-    closed_ = true;
     dropped.swap(inbox_);
-    changed_.notify_all();
   }
   std::exchange(collected_, {});
 }

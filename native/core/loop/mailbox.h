@@ -44,6 +44,8 @@ class Mailbox {
 
   // Passes tasks to `run` for a few milliseconds, and wakes again if some are left.
   void deliver(const std::function<void(const Task&)>& run);
+  // Refuses new tasks and releases every waiting sender. Safe when JavaScript is already gone.
+  void refuseSenders();
   // Drops all tasks, now and later, and releases every waiting sender.
   void close();
   // After this no thread is the own thread, not even a later one that gets the same id.
