@@ -1,6 +1,8 @@
 // The program that runs a plugin for spawnPlugin.
 import '../define';
 import { signatureOf, type NativeFunction, type Signature } from '../call/function';
+import { declaredTypes } from '../call/own-types';
+import { libraryOfModule } from '../module/gmodule';
 import { invalidState } from '../support/messages';
 import { isObject, type GObject } from '../gobject/object/gobject';
 import type { HandlerOptions } from '../gobject/object/listeners';
@@ -25,12 +27,24 @@ let lastId = 0;
 const loansById = new Map<number, Loan>();
 const loansByValue = new Map<object, Loan>();
 const knownClasses = new Set<GType>();
+const lineages = new Map<GType, string[]>();
 const functions = new Map<string, NativeFunction>();
 const disconnects = new Map<number, () => void>();
 
 function plugin(): Plugin {
   if (!loaded) throw invalidState('The plugin has failed to load. See the error of restart().');
   return loaded;
+}
+
+/** By the names in the plugin's source, which differ from GLib's after a rename. */
+function lineageOf(type: GType): string[] {
+  const library = loaded && libraryOfModule(loaded.module);
+  const declared = library ? declaredTypes(library) : [];
+  const ancestors: GType[] = [];
+  for (let each: GType | null = type; each !== null; each = each.parent) ancestors.push(each);
+  return [...ancestors, ...type.interfaces].map(
+    (each) => declared.find((it) => it.type === each)?.declaredName ?? each.name,
+  );
 }
 
 function factsOf(type: GType): ClassFacts | undefined {
@@ -42,6 +56,7 @@ function factsOf(type: GType): ClassFacts | undefined {
       isDetailed: flags.includes('detailed'),
     })),
     properties: type.properties.map(({ name }) => name),
+    lineage: lineageOf(type),
   };
 }
 
@@ -52,8 +67,9 @@ function lend(value: object): Reference | undefined {
   loansById.set(loan.id, loan);
   loansByValue.set(value, loan);
   const common = { id: loan.id, type: value.gtype.name };
-  if (!isObject(value)) return { is: 'handle', ...common };
-  return { is: 'object', ...common, facts: factsOf(value.gtype) };
+  if (isObject(value)) return { is: 'object', ...common, facts: factsOf(value.gtype) };
+  if (!lineages.has(value.gtype)) lineages.set(value.gtype, lineageOf(value.gtype));
+  return { is: 'handle', ...common, lineage: lineages.get(value.gtype) };
 }
 
 function lent(id: number): Loan['value'] {

@@ -7,11 +7,13 @@ import {
   checkString,
 } from '../support/validate';
 import { invalidState } from '../support/messages';
+import { remoteChannels } from '../support/remote-channel';
 import type { LibraryPath } from '../module/resolve';
 import { checkRequest, type PluginOptions } from '../plugin/request';
 import { isType, type TypeRef } from '../gobject/type/gtype';
 import type { LinkOptions, PluginExitError } from './child-link';
 import { remoteFunction } from './remote-function';
+import { MemberChannel } from './remote-members';
 import type { RemoteObject } from './remote-object';
 import { Session } from './session';
 import type { RemoteFunction } from './typing';
@@ -58,6 +60,7 @@ export class RemotePlugin implements AsyncDisposable {
   readonly path: string;
   readonly #settings: Settings;
   readonly #options: PluginOptions;
+  readonly #members = new MemberChannel(() => this.#session);
   #session!: Session;
   #facts!: Facts;
   #restarting: Promise<void> | undefined;
@@ -67,6 +70,7 @@ export class RemotePlugin implements AsyncDisposable {
     this.path = settings.path;
     this.#settings = settings;
     this.#options = options;
+    remoteChannels.set(this, this.#members);
   }
 
   /** Does the work of `spawnPlugin()`. Call that function instead. */
@@ -182,7 +186,10 @@ export class RemotePlugin implements AsyncDisposable {
     const onDeath = (error: PluginExitError): void => {
       if (isLoaded) this.#settings.onDeath?.(error);
     };
-    const { link } = (this.#session = new Session({ ...this.#settings, onDeath, after }));
+    const { link } = (this.#session = new Session(
+      { ...this.#settings, onDeath, after },
+      this.#members,
+    ));
     try {
       this.#facts = await link.request('load', [this.path, this.#options], {
         subject: 'its load',

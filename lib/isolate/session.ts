@@ -4,7 +4,8 @@ import { invalidState, invalidValue } from '../support/messages';
 import { programFile } from '../support/package-files';
 import { ChildLink, type LinkOptions, type RequestOptions } from './child-link';
 import { errorFromWire, type WireError } from './protocol';
-import { loanOf, RemoteHandle, RemoteObject, type Loan } from './remote-object';
+import type { MemberChannel } from './remote-members';
+import { loanOf, RemoteHandle, type Loan } from './remote-object';
 import { pack, unpack, type ClassFacts, type Invocation, type Reference } from './values';
 
 export type Callback = (...args: unknown[]) => unknown;
@@ -22,9 +23,11 @@ export class Session {
   readonly #collected = new FinalizationRegistry<Loan>((loan) => void this.giveBack(loan));
   readonly #classes = new Map<string, ClassFacts>();
   readonly #callbacks = new Map<number, Callback>();
+  readonly #members: MemberChannel;
   #lastCallback = 0;
 
-  constructor(options: Omit<LinkOptions, 'script' | 'onMessage'>) {
+  constructor(options: Omit<LinkOptions, 'script' | 'onMessage'>, members: MemberChannel) {
+    this.#members = members;
     this.link = new ChildLink({
       ...options,
       script: programFile('isolate/child'),
@@ -94,10 +97,9 @@ export class Session {
     }
     const loan: Loan = { session: this, id, typeName: type, count: 1, isReleased: false };
     if (reference.is === 'object' && reference.facts) this.#classes.set(type, reference.facts);
-    const handle =
-      reference.is === 'object'
-        ? new RemoteObject(loan, this.#classes.get(type)!)
-        : new RemoteHandle(loan);
+    const facts = reference.is === 'object' ? this.#classes.get(type) : undefined;
+    const lineage = reference.is === 'handle' ? (reference.lineage ?? []) : facts!.lineage;
+    const handle = new (this.#members.classFor(lineage, facts))(loan, facts!);
     this.#loans.set(id, { loan, holder: new WeakRef(handle) });
     this.#collected.register(handle, loan);
     return handle;

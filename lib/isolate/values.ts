@@ -12,12 +12,14 @@ import { errorFromWire, errorToWire, type WireError } from './protocol';
 export interface ClassFacts {
   readonly signals: readonly { name: string; isDetailed: boolean }[];
   readonly properties: readonly string[];
+  /** The names that the class, its ancestors and its interfaces have in C. */
+  readonly lineage: readonly string[];
 }
 
 export type Reference =
   // `facts` come with the first object of each class.
   | { readonly is: 'object'; readonly id: number; readonly type: string; facts?: ClassFacts }
-  | { readonly is: 'handle'; readonly id: number; readonly type: string }
+  | { readonly is: 'handle'; readonly id: number; readonly type: string; lineage?: string[] }
   | { readonly is: 'callback'; readonly id: number; readonly needsAnswer: boolean };
 
 type Tagged =

@@ -1,0 +1,80 @@
+// The parent's end of the calls that the namespace of a spawned plugin makes.
+import type { HandleExtender, MemberCall, RemoteChannel } from '../support/remote-channel';
+import { RemoteHandle, RemoteObject } from './remote-object';
+import type { Callback, Session } from './session';
+import type { ClassFacts, Reference } from './values';
+
+interface HandleClass {
+  readonly Class: typeof RemoteHandle | typeof RemoteObject;
+  readonly lineage: readonly string[];
+  readonly properties: readonly string[];
+}
+
+/** It outlives a restart, and so do the classes of the plugin's handles. */
+export class MemberChannel implements RemoteChannel {
+  readonly #session: () => Session;
+  readonly #classes = new Map<string, HandleClass>();
+  /** For each child, the number by which it knows each namespace. */
+  readonly #sources = new WeakMap<Session, Map<object, number>>();
+  #extend: HandleExtender | undefined;
+  #lastCall = 0;
+
+  constructor(session: () => Session) {
+    this.#session = session;
+  }
+
+  /** The class for the handles of one type. `facts` says that it is a class of objects. */
+  classFor(lineage: readonly string[], facts?: ClassFacts): HandleClass['Class'] {
+    const key = lineage.join();
+    if (!this.#classes.has(key)) {
+      const Base = (facts ? RemoteObject : RemoteHandle) as typeof RemoteHandle;
+      const Class = Object.defineProperty(class extends Base {}, 'name', { value: Base.name });
+      const properties = facts?.properties ?? [];
+      this.#classes.set(key, { Class, lineage, properties });
+      this.#extend?.(Class.prototype, lineage, properties);
+    }
+    return this.#classes.get(key)!.Class;
+  }
+
+  extendHandles(extender: HandleExtender): void {
+    this.#extend = extender;
+    for (const { Class, lineage, properties } of this.#classes.values()) {
+      extender(Class.prototype, lineage, properties);
+    }
+  }
+
+  async call(request: MemberCall): Promise<unknown> {
+    const { subject, source, target, isConcurrent, signal } = request;
+    signal?.throwIfAborted();
+    const session = this.#session();
+    const references: Reference[] = [];
+    const forThisCall: number[] = [];
+    const sendable = request.args.map((arg, index) => {
+      const callback = request.callbacks[index];
+      if (typeof arg !== 'function' || !callback) return arg;
+      const id = session.addCallback((...params) => {
+        if (callback.scope === 'async') session.removeCallback(id);
+        return (arg as Callback)(...params);
+      });
+      if (callback.scope === 'call') forThisCall.push(id);
+      references.push({ is: 'callback', id, needsAnswer: callback.needsAnswer });
+      return references.at(-1);
+    });
+    const callId = ++this.#lastCall;
+    const abort = (): void => void session.post('abort', [callId], subject);
+    signal?.addEventListener('abort', abort);
+    try {
+      const wire = session.pack(sendable, subject, references);
+      const known = this.#sources.get(session) ?? new Map<object, number>();
+      const isNew = !known.has(source);
+      if (isNew) this.#sources.set(session, known.set(source, known.size));
+      const args = [known.get(source), isNew ? source : null, target, wire, callId];
+      return await session.request('member', args, { subject: `${subject}()`, isConcurrent });
+    } catch (error) {
+      throw signal?.aborted ? signal.reason : error;
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      for (const id of forThisCall) session.removeCallback(id);
+    }
+  }
+}
