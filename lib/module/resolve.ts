@@ -33,8 +33,10 @@ export function checkAbsolutePath(value: unknown, subject: string): string {
   return platform.absolute(checkPath(value, subject));
 }
 
+const isArchive = (path: string): boolean => /\.la$/i.test(path);
+
 function namesFor(path: string): string[] {
-  if (platform.isLibraryFile(path) || path.endsWith('.la')) return [path];
+  if (platform.isLibraryFile(path) || isArchive(path)) return [path];
   const name = basename(path);
   const prefixed = name.startsWith('lib') ? [] : [`${dirname(path)}${sep}lib${name}.${SUFFIX}`];
   return [path, `${path}.${SUFFIX}`, ...prefixed, `${path}.la`];
@@ -105,7 +107,7 @@ function resolve(given: string, paths: readonly string[]): Resolution {
   for (const name of paths) {
     const found = probe(name);
     if ('file' in found) {
-      const file = name.endsWith('.la') ? libraryOfArchive(name) : found.file;
+      const file = isArchive(name) ? libraryOfArchive(name) : found.file;
       return { file, systemNames: [], notFound };
     }
     tried.push(name + found.problem);

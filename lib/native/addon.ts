@@ -37,7 +37,13 @@ const hooks: Partial<Hooks> = {
   makeError: (code, message) => new HostError(code, message),
   combineErrors(errors): Error {
     const first = errors[0] instanceof Error ? ` The first: ${errors[0].message}` : '';
-    return new AggregateError(errors, `${errors.length} errors in one native call.${first}`);
+    const message = `${errors.length} errors in one native call.${first}`;
+    // Two libraries that clash mostly do so over several types, and one remedy serves for all.
+    const isConflict = (it: unknown): boolean =>
+      it instanceof HostError && it.code === 'ERR_TYPE_CONFLICT';
+    return errors.every(isConflict)
+      ? Object.assign(new HostError('ERR_TYPE_CONFLICT', message), { errors })
+      : new AggregateError(errors, message);
   },
 };
 

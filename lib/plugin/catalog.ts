@@ -1,7 +1,7 @@
 // Finds `.plugin` files, and reads each folder and file once.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { readPluginFile, type PluginFile } from './plugin-file';
+import { hasPluginSuffix, readPluginFile, stemOf, type PluginFile } from './plugin-file';
 
 export function isFolder(path: string): boolean {
   try {
@@ -29,7 +29,7 @@ function entriesOrNone(folder: string): string[] {
 /** As in libpeas, a search folder's entry is a `.plugin` file or a folder that holds such files. */
 export function pluginFilesAt(entry: string): string[] {
   const paths = isFolder(entry) ? entriesOrNone(entry) : [entry];
-  return paths.filter((path) => path.endsWith('.plugin') && !isFolder(path));
+  return paths.filter((path) => hasPluginSuffix(path) && !isFolder(path));
 }
 
 /** Resolves symbolic links. Returns the path unchanged if there is no such file. */
@@ -67,7 +67,7 @@ export class Catalog {
   /** Why a file that was searched for this module, and has its name, could not be read. */
   faultOf(module: string): Error | undefined {
     for (const [file, found] of this.#files) {
-      if (found instanceof Error && basename(file) === `${module}.plugin`) return found;
+      if (found instanceof Error && stemOf(file) === module) return found;
     }
     return undefined;
   }

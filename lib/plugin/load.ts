@@ -5,7 +5,7 @@ import { show } from '../support/messages';
 import { checkAbsolutePath, type LibraryPath } from '../module/resolve';
 import { Catalog, pluginFilesAt } from './catalog';
 import { loadLibrary, loadLibraryAsync, type Origin, type Plugin } from './plugin';
-import type { PluginFile } from './plugin-file';
+import { stemOf, type PluginFile } from './plugin-file';
 import {
   checkSettings,
   toRequest,
@@ -119,9 +119,7 @@ export class Loading {
 
   #findDependency({ metadata, dependsAt }: PluginFile, module: string): PluginFile {
     const own = dirname(metadata.file);
-    const hasOwnFolder = [metadata.module, basename(metadata.file, '.plugin')].includes(
-      basename(own),
-    );
+    const hasOwnFolder = [metadata.module, stemOf(metadata.file)].includes(basename(own));
     const folders = [own, ...(hasOwnFolder ? [dirname(own)] : []), ...this.#settings.searchPath];
     for (const folder of folders) {
       const found = this.catalog.find(module, folder);

@@ -1,6 +1,6 @@
 // libpeas makes extensions itself, since a plugin may have given it a factory function for them.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
 import type { NativeFunction, Signature } from '../call/function';
 import { HostError } from '../support/errors';
 import { invalidState, suggest } from '../support/messages';
@@ -13,9 +13,12 @@ import { GValue } from '../gobject/value/gvalue';
 import { hostFunction } from './conventions/host-library';
 import { KeyFile } from './key-file';
 import type { Plugin } from './plugin';
-import { PLUGIN_GROUP, type PluginMetadata } from './plugin-file';
+import { PLUGIN_GROUP, stemOf, type PluginMetadata } from './plugin-file';
 
-/** From the libpeas that the plugin is linked to, or else the one that was opened for it. */
+/**
+ * From the libpeas that the plugin is linked to, or else the one that was opened for it. That is
+ * found only in the global scope if a copy of release 0.1.0 is the process's loader.
+ */
 function peas<const S extends Signature>(
   plugin: Plugin,
   name: string,
@@ -53,14 +56,14 @@ function infoOf(plugin: Plugin, metadata: PluginMetadata): unknown {
   const { file } = metadata;
   if (infos.has(file)) return infos.get(file);
   using source = new KeyFile(file, PLUGIN_GROUP);
-  // libpeas insists on a Name, and refuses or misreads what some editors save. It gets a tidy copy
-  // of such a file.
+  // libpeas insists on a Name and a suffix in lower case, and refuses or misreads what some editors
+  // save. It gets a tidy copy of such a file.
   const name = 'Name' in metadata.keys ? '' : `\n[${PLUGIN_GROUP}]\nName=${metadata.module}\n`;
   const temporary = hostFunction(null, 'g_get_tmp_dir', { returns: 'gchararray' });
-  const copy =
-    source.isPlain && name === '' ? undefined : mkdtempSync(`${temporary()}/gobject-host-`);
+  const isTidy = source.isPlain && name === '' && file.endsWith('.plugin');
+  const copy = isTidy ? undefined : mkdtempSync(`${temporary()}/gobject-host-`);
   try {
-    if (copy) writeFileSync(`${copy}/${basename(file)}`, source.text + name);
+    if (copy) writeFileSync(`${copy}/${stemOf(file)}.plugin`, source.text + name);
     infos.set(file, readInfo(plugin, copy ?? dirname(file), metadata));
   } finally {
     if (copy) rmSync(copy, { recursive: true });

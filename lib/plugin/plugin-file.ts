@@ -1,6 +1,6 @@
 // The `.plugin` file by which libpeas describes a plugin.
 import { existsSync } from 'node:fs';
-import { dirname, sep } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import { platform } from '../platform';
 import { HostError } from '../support/errors';
 import { show } from '../support/messages';
@@ -39,6 +39,12 @@ export interface PluginFile {
 }
 
 export const PLUGIN_GROUP = 'Plugin';
+// Some archives and file systems give every name in capitals.
+const SUFFIX = /\.plugin$/i;
+
+export const hasPluginSuffix = (path: string): boolean => SUFFIX.test(path);
+/** The file's name without its folder and its suffix. */
+export const stemOf = (file: string): string => basename(file).replace(SUFFIX, '');
 
 /** By the name of libpeas's loader. */
 const LANGUAGES = [

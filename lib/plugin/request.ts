@@ -30,7 +30,10 @@ export interface PluginOptions {
   readonly onConflict?: ConflictPolicy;
   /** Whether plugins that are loaded later can use this one's symbols. The default is `false`. */
   readonly global?: boolean;
-  /** Libraries to open globally first, for a plugin that expects its application's symbols. */
+  /**
+   * Libraries to open first, for a plugin that expects its application's symbols. Only this plugin
+   * and its dependencies see those symbols, unless `global` is `true`.
+   */
   readonly preload?: readonly LibraryPath[];
   /** Further folders in which to look for the plugins that a `.plugin` file depends on. */
   readonly searchPath?: readonly LibraryPath[];

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { platform } from '../platform';
 import { checkArray } from '../support/validate';
 import { HostError } from '../support/errors';
@@ -6,7 +5,7 @@ import { checkAbsolutePath, type LibraryPath } from '../module/resolve';
 import { entriesOf, isFolder, pluginFilesAt, realPathOf } from './catalog';
 import { Loading } from './load';
 import type { Plugin } from './plugin';
-import { librariesOf } from './plugin-file';
+import { librariesOf, stemOf } from './plugin-file';
 import { checkSettings, type PluginOptions } from './request';
 
 /** A file or folder that `scanPlugins()` could not load. */
@@ -73,7 +72,7 @@ export function scanPlugins(
   for (const path of found) {
     if (typeof path !== 'string' || platform.isLibraryFile(path)) continue;
     const file = loading.catalog.tryRead(path);
-    const module = file instanceof Error ? basename(path, '.plugin') : file.metadata.module;
+    const module = file instanceof Error ? stemOf(path) : file.metadata.module;
     for (const library of librariesOf(path, module)) seen.add(realPathOf(library));
   }
 

@@ -5,6 +5,7 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "core/loader/glib_types.h"
+#include "core/loader/loader_api.h"
 #include "platform/start.h"
 
 namespace binding {
@@ -48,6 +49,7 @@ Napi::Value createRealm(const Napi::CallbackInfo& info) {
   }
   linkGLib(info[0].As<Napi::Object>());
   core::registerGLibTypes();
+  core::startLoader();
   Environment& environment = Environment::of(info.Env(), info[1].As<Napi::Object>());
   Realm& realm = environment.addRealm(info[0].As<Napi::Object>());
   Exports exports(realm, Napi::Object::New(info.Env()));

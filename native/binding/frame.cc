@@ -1,6 +1,6 @@
 #include "binding/frame.h"
 
-#include "core/base/failure.h"
+#include "core/base/foreign_exception.h"
 
 namespace binding {
 namespace {
@@ -50,10 +50,8 @@ void Frame::parkCurrentException(Realm& origin) noexcept {
     throw;
   } catch (const Napi::Error& error) {
     park(valueOf(error));
-  } catch (const core::Failure& failure) {
-    park(toError(origin, failure));
-  } catch (const std::exception& error) {
-    park(toError(origin, core::invalidState(std::string("Native code failed: ") + error.what())));
+  } catch (...) {
+    park(toError(origin, core::explainCurrentException()));
   }
 }
 

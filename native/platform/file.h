@@ -1,25 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 
 namespace platform {
-
-class Descriptor {
- public:
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor();
-
-  int get() const { return number_; }
-
- private:
-  int number_;
-};
 
 struct FileStamp {
   uint64_t device = 0;
@@ -48,23 +33,5 @@ struct FileContents {
 };
 // Throws std::system_error. Of a file that does not start as libraries do, gives only the start.
 FileContents readLibraryFile(const std::string& path);
-
-// A file without a folder, which the process's list of mappings shows under `label`. Throws
-// std::system_error.
-class MemoryFile {
- public:
-  explicit MemoryFile(const std::string& label);
-
-  void write(const void* data, size_t size, size_t offset) const;
-  int descriptor() const { return descriptor_.get(); }
-  // A path to it that no earlier call has given.
-  std::string uniquePath() const;
-
- private:
-  Descriptor descriptor_;
-};
-
-// Keeps the file's number from being given to another file. Null if that fails.
-std::shared_ptr<void> reserveIdentity(const std::string& path);
 
 }  // namespace platform

@@ -30,12 +30,10 @@ struct FormatDetails;
 
 // All views point into the bytes that were parsed.
 struct ParsedLibrary {
+  std::string_view bytes;
   std::vector<Export> exports;
-  std::vector<std::string_view> imports;    // names of functions and variables
-  std::vector<std::string_view> needed;     // names of libraries
-  std::vector<std::string_view> constants;  // the read-only parts of the file
-  bool hasConstructors = false;
-  bool hasOwnGLib = false;  // it is GLib, or GLib is linked into it
+  std::vector<std::string_view> needed;  // names of libraries
+  bool hasOwnGLib = false;               // it is GLib, or GLib is linked into it
   std::shared_ptr<const FormatDetails> details;
 };
 

@@ -26,23 +26,27 @@ class LinkError : public std::runtime_error {
   std::string subject;  // the missing file or symbol
 };
 
-// A mapped library. Only `name`, `base` and contains() are valid once it has been unmapped.
+// Once the library has been unmapped, only the data members and contains() are valid.
 struct MappedLibrary {
   struct Range {
     uintptr_t start;
     size_t size;
   };
 
-  std::string name;    // as the system knows it
+  std::string name;    // as the system knows it, which may be the name of a private copy
   uintptr_t base = 0;  // no two libraries have the same at one time
   std::vector<Range> ranges;
-  const void* headers = nullptr;  // for the platform's own code
+  // For the platform's own code.
+  const void* headers = nullptr;
   size_t headerCount = 0;
+  uintptr_t bias = 0;  // what to add to an address in the file
 
   bool contains(const void* address) const;
-  bool containsText(std::string_view text) const;
+  // The real path of the user's file, also for a private copy.
+  std::string sourcePath() const;
   std::vector<std::string> needed() const;
-  bool isNeverUnmapped() const;
+  // Why the system never unmaps it, as a clause: "it is linked with...". Empty if it may.
+  std::string whyNeverUnmapped() const;
   bool hasConstructors() const;
 };
 
@@ -51,12 +55,33 @@ struct OpenMode {
   bool global = false;
 };
 
+struct OpenRequest {
+  std::string name;  // a real path, or a bare name for the system to search
+  OpenMode mode;
+  // The `name` of mapped libraries whose exports it may use although it is not linked to them.
+  // Other libraries do not get to see those exports.
+  std::vector<std::string> providers;
+  // Whether it, or a library that it needs, is a file of the user's. Such a file is run from a
+  // private copy, so that a build can overwrite or replace it later.
+  bool hasUserFiles = false;
+
+  // If set, the bytes that it was parsed from are mapped as a new library, whatever is mapped under
+  // `name` already. It behaves as if it lay at `name`, and shares no code and no variable with
+  // `olderVersions`.
+  const ParsedLibrary* newVersion = nullptr;
+  std::vector<MappedLibrary> olderVersions;
+
+  // Given the libraries that this request has mapped, before any of their code runs. A platform
+  // that has no such moment does not call it. It must not throw, and must not use a Handle.
+  std::function<void(const std::vector<MappedLibrary>&)> beforeConstructors;
+};
+
 // One reference to a library.
 class Handle {
  public:
   Handle() = default;
-  // Throws LinkError.
-  static Handle open(const std::string& name, OpenMode mode);
+  // Throws LinkError, or std::system_error if there is no place for a private copy.
+  static Handle open(const OpenRequest& request);
   // Empty unless the library is mapped already.
   static Handle find(const std::string& name, bool makeGlobal = false);
   static Handle program();
@@ -65,6 +90,8 @@ class Handle {
   MappedLibrary mapped() const;
   // Searches the library, then its dependencies. Null if there is none.
   void* symbol(const std::string& name) const;
+  // A function that a lazily opened library would fail to find when it came to call it.
+  std::optional<std::string> firstUnresolvedImport() const;
 
  private:
   struct Close {
@@ -73,39 +100,29 @@ class Handle {
   explicit Handle(void* handle) : handle_(handle) {}
 
   std::unique_ptr<void, Close> handle_;
+  std::unique_ptr<void, Close> providers_;  // what lets the library see OpenRequest::providers
 };
+
+// A function of the GLib that the addon uses: of libgobject, libgmodule, libgthread or libglib.
+// Null if this GLib has none of that name.
+void* glibSymbol(const std::string& name);
 
 // The `base` of every mapped library, in ascending order.
 std::vector<uintptr_t> mappedBases();
 bool isMapped(const MappedLibrary& library);
-std::optional<MappedLibrary> libraryAt(const void* address);
 bool isFunction(const void* address);
+
+// The guard calls the next two, and sourcePath(), while a type is being registered. A constructor
+// on another thread may be waiting for that type, so they must not wait for a load to finish.
+std::optional<MappedLibrary> libraryAt(const void* address);
+// From now on the library stays mapped, whoever closes it.
 void keepMappedForever(const MappedLibrary& library);
+// Call once in the process, before keepMappedForever() and Handle::open(). If the platform can
+// tell, it calls `afterClosing` whenever any code has unmapped a library.
+void startLinker(void (*afterClosing)());
 
-// The library, changed so that it can be loaded from anywhere as if from `folder`. Its constructors
-// wait for runConstructors(), and it uses its own definition of each export that `prefersOwn`
-// picks.
-std::string relocatableCopy(const ParsedLibrary& file, const std::string& folder,
-                            const std::function<bool(std::string_view)>& prefersOwn);
-void runConstructors(const MappedLibrary& copy, const ParsedLibrary& file);
-
-// Makes `opened` and what came with it use the libraries that they were linked to, where the
-// program exports a version of its own. `mappedBefore` is from mappedBases().
-void useSystemLibraries(const MappedLibrary& opened, const std::vector<uintptr_t>& mappedBefore);
-// Lets every library find g_thread_init(). False if that cannot be done.
-bool shareGThread();
-
-// Makes the library call what `replacement` gives in place of each import for which that is not
-// null. Its own exports, which the program can override, count if asked. Throws std::system_error.
-void rebindImports(const MappedLibrary& library,
-                   const std::function<void*(const char*)>& replacement,
-                   bool withOwnSymbols = false);
-// A function that a lazily opened library would fail to find when it came to call it.
-std::optional<std::string> firstUnresolvedImport(const Handle& library);
-
-// Moves the library's pages out of its file, which can then be overwritten without harm. No thread
-// may write to its variables meanwhile. Throws std::system_error, and leaves the library working.
-void detachFromFile(const MappedLibrary& library);
-std::vector<int> threadIds();
+// Where the program exports its own version of a system library, makes the libraries that are not
+// in `mappedBefore` use the version that they were linked to. Handle::open() does this by itself.
+void useSystemLibraries(const std::vector<uintptr_t>& mappedBefore);
 
 }  // namespace platform

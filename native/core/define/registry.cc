@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 
 #include "core/base/shared_record.h"
 #include "core/define/rules.h"
@@ -67,17 +66,6 @@ Failure redefinition(const std::string& name, GType parent) {
                                    "definition, or choose another name."};
 }
 
-// The loader takes a type that appears while a library is being opened for that library's, if the
-// name is in its text, unless the name's quark lies in another library. So ours lie in the addon.
-void internInAddon(const std::string& name) {
-  static std::array<char, 1 << 20> names;
-  static std::atomic<size_t> used{0};
-  const size_t start = used.fetch_add(name.size() + 1);
-  if (start + name.size() >= names.size()) return;
-  std::copy(name.begin(), name.end(), &names[start]);
-  g_quark_from_static_string(&names[start]);
-}
-
 // The loader's lock keeps a plugin from claiming the name meanwhile: GLib would refuse the plugin,
 // whose get_type function would then hang. `create` must not call into any plugin.
 template <class Create>
@@ -85,7 +73,6 @@ GType takeName(const std::string& name, Create create) {
   const StateLock lock = lockState();
   const Claim* claim = findClaim(name);
   if (claim == nullptr && g_type_from_name(name.c_str()) == G_TYPE_INVALID) {
-    internInAddon(name);
     if (const GType type = create()) return type;
   }
   throw Failure("ERR_TYPE_CONFLICT",

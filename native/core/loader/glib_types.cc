@@ -3,7 +3,7 @@
 #include <glib-object.h>
 
 #include "core/base/shared_record.h"
-#include "core/loader/image.h"
+#include "platform/linker.h"
 
 namespace core {
 namespace {
@@ -74,7 +74,8 @@ void registerGLibTypes() {
   for (const char* name : {"g_binding_group_get_type", "g_bookmark_file_get_type", "g_dir_get_type",
                            "g_hmac_get_type", "g_rand_get_type", "g_signal_group_get_type",
                            "g_strv_builder_get_type", "g_value_array_get_type"}) {
-    if (void* getType = linkedSymbol(name)) g_type_ensure(reinterpret_cast<GType (*)()>(getType)());
+    if (void* getType = platform::glibSymbol(name))
+      g_type_ensure(reinterpret_cast<GType (*)()>(getType)());
   }
 }
 

@@ -1,9 +1,12 @@
 #include "core/loader/library.h"
 
 #include <algorithm>
+#include <atomic>
+#include <map>
 #include <memory>
 
-#include "core/loader/guard.h"
+#include "core/base/owned.h"
+#include "core/loader/residence.h"
 
 namespace core {
 namespace {
@@ -33,7 +36,7 @@ Library& Library::openProgram() {
   library->handle_ = platform::Handle::program();
   library->module_ = g_module_open(nullptr, G_MODULE_BIND_LAZY);
   const LinkLock link(linkMutex());
-  Image& image = imageOf(library->handle_.mapped(), false);
+  Image& image = imageOf(library->handle_.mapped());
   library->images_.push_back(&image);
   const StateLock lock = lockState();
   image.holders++;
@@ -72,7 +75,7 @@ Library* Library::retainHolderOf(const void* address) {
   if (!handle) return nullptr;
   auto* library = new Library;
   library->handle_ = std::move(handle);
-  library->images_.push_back(&imageOf(*found, false));
+  library->images_.push_back(&imageOf(*found));
   const StateLock lock = lockState();
   library->image().holders++;
   library->image().functions++;
@@ -90,36 +93,84 @@ bool Library::release(Hold hold) {
     const StateLock lock = lockState();
     if (hold == Hold::Function) image().functions--;
     // A copy that stays mapped must stay findable.
-    if (--references_ > 0 || (isCopy() && image().isResident)) return false;
+    if (--references_ > 0 || (isCopy() && image().isResident())) return false;
     std::vector<Library*>& all = openLibraries();
     all.erase(std::remove(all.begin(), all.end(), this), all.end());
   }
   return close();
 }
 
+std::set<Image*> Library::leavingImages() const {
+  std::map<Image*, int> holds;
+  std::map<const Library*, int> references;
+  const auto count = [&](const Library& library) {
+    for (Image* image : library.images_) holds[image]++;
+    for (const Library* provider : library.providers_) references[provider]++;
+  };
+  count(*this);
+  // A provider is itself held only by those that come after it.
+  for (auto it = providers_.rbegin(); it != providers_.rend(); ++it) {
+    if (references[*it] == (*it)->references_) count(**it);
+  }
+  std::set<Image*> leaving;
+  for (const auto& [image, number] : holds) {
+    if (number == image->holders && !image->isExempt) leaving.insert(image);
+  }
+  return leaving;
+}
+
+void Library::pinResidents() {
+  const std::set<Image*> leaving = leavingImages();
+  for (Image* image : leaving) reviewCalls(*image);
+  // What stays keeps what it needs, and that in turn keeps those that have called it.
+  for (bool hasChanged = true; std::exchange(hasChanged, false);) {
+    for (Image* image : images_) {
+      if (leaving.count(image) == 0 || image->isPinned) continue;
+      if (!image->isResident()) image->makeResident(callThatKeeps(*image, leaving));
+      if (!image->isResident()) continue;
+      image->pin(image->residence);
+      for (Image* needed : image->needs) needed->makeResident(image->path + " needs it");
+      hasChanged = true;
+    }
+  }
+  if (!image().isResident()) return;
+  for (Library* provider : providers_) provider->image().makeResident(image().path + " needs it");
+}
+
 bool Library::close() {
   const std::unique_ptr<Library> self(this);
+  const ScopeExit releaseProviders([&] {
+    for (; !providers_.empty(); providers_.pop_back()) providers_.back()->release(Hold::Module);
+  });
   if (images_.empty()) return false;
   if (module_ != nullptr) {
+    StateLock lock = lockState();
+    pinResidents();
+    const bool staysMapped = image().isResident();
+    lock.unlock();
     // GModule then neither runs g_module_unload() now nor g_module_check_init() again.
-    if (isResident()) g_module_make_resident(module_);
+    if (staysMapped) g_module_make_resident(module_);
     g_module_close(module_);
   }
   const LinkLock link(linkMutex());
-  secureResidents();
+  StateLock lock = lockState();
+  pinResidents();  // g_module_unload() has made calls of its own
+  for (Image* image : images_) image->holders--;
+  const platform::MappedLibrary mapped = image().library;
+  lock.unlock();
   handle_ = {};
   forgetUnmapped();
-  const bool isUnmapped = !platform::isMapped(image().library);
-  const StateLock lock = lockState();
-  for (Image* image : images_) image->holders--;
-  return isUnmapped;
+  return !platform::isMapped(mapped);
 }
 
 void* Library::findSymbol(const std::string& name, Library** holder) {
   // Not g_module_symbol(): that would wait for every g_module_check_init() in the process.
   void* address = handle_.symbol(name);
+  for (const Library* provider : providers_) {
+    if (address == nullptr) address = provider->handle_.symbol(name);
+  }
   // A C program has GLib in its own scope. Node has it only through us.
-  if (address == nullptr && isProgram_) address = linkedSymbol(name);
+  if (address == nullptr && isProgram_) address = platform::glibSymbol(name);
   if (address == nullptr || holder == nullptr) return address;
   *holder = isProgram_ ? retainHolderOf(address) : nullptr;
   if (*holder == nullptr) {
@@ -134,7 +185,10 @@ void* Library::ownSymbol(const std::string& name) const {
   return image().library.contains(address) ? address : nullptr;
 }
 
-void Library::makeGlobal() const { platform::Handle::find(image().library.name, true); }
+void Library::makeGlobal() const {
+  for (const Library* provider : providers_) provider->makeGlobal();
+  platform::Handle::find(image().library.name, /*makeGlobal=*/true);
+}
 
 void Library::makeResident(const std::string& reason) {
   const StateLock lock = lockState();
@@ -142,17 +196,23 @@ void Library::makeResident(const std::string& reason) {
 }
 
 bool Library::isResident() {
-  const LinkLock link(linkMutex());
-  scanQuarks();
   const StateLock lock = lockState();
-  if (wasMadeResident(module_)) image().makeResident("it called g_module_make_resident()");
-  return image().isResident;
+  reviewCalls(image());
+  return image().isResident();
 }
 
 std::string Library::obstacleToUnmapping() {
-  const bool resident = isResident();
   const StateLock lock = lockState();
-  if (resident) return "it is resident, because " + image().residence;
+  for (Image* image : images_) reviewCalls(*image);
+  // The system keeps a library that another is bound to, as happens with C++'s inline functions.
+  for (const Image* other : images_) {
+    if (other == &image() || other->isForeign || !other->isResident() || image().isResident())
+      continue;
+    if (platform::importsFrom(other->library, image().library)) {
+      image().makeResident(other->path + ", which stays mapped, uses its code");
+    }
+  }
+  if (image().isResident()) return "it is resident, because " + image().residence;
   if (image().functions > 0) {
     return "a function from module.func() or a pointer from module.symbol() keeps it mapped, "
            "until that is disposed of or collected";
@@ -163,25 +223,20 @@ std::string Library::obstacleToUnmapping() {
       return other->image().path + " needs it";
     }
   }
-  return references_ > 1 || image().holders > 1 ? "it is also open as a GModule" : "";
+  if (references_ > 1 || image().holders > 1) return "it is also open as a GModule";
+  return callThatKeeps(image(), leavingImages());
 }
 
 void Library::acceptRenames() {
   for (Image* image : images_) image->acceptRenames();
 }
 
-void Library::checkConflicts() const {
+void Library::checkConflicts(bool renames) const {
   for (const Image* image : images_) {
-    if (image->conflict) throw Failure(*image->conflict);
+    if (const Failure* failure = image->refusal(renames && image->acceptsRenames)) {
+      throw Failure(*failure);
+    }
   }
-}
-
-void Library::beginLoad() {
-  for (Image* image : images_) image->loads++;
-}
-
-void Library::endLoad() {
-  for (Image* image : images_) image->loads--;
 }
 
 }  // namespace core

@@ -1,8 +1,9 @@
-// One opening of a library: checked, mapped, guarded, and only then shown to GModule.
+// One opening of a library: checked, mapped, watched, and only then shown to GModule.
 #pragma once
 
 #include <gmodule.h>
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -11,9 +12,13 @@
 
 namespace core {
 
+class Library;
+
 struct OpenOptions {
   platform::OpenMode mode;
   bool acceptsRenames = false;
+  // Libraries whose exports it may use without being linked to them. It retains them.
+  std::vector<Library*> providers;
 
   // For a plugin, which must be exactly this and not an older version under the same name.
   const LibraryFile* file = nullptr;
@@ -49,10 +54,8 @@ class Library {
 
   // Under the state lock.
   void acceptRenames();
-  void checkConflicts() const;
-  // Between these, a conflict is left for checkConflicts() and not thrown by the call in progress.
-  void beginLoad();
-  void endLoad();
+  // Without `renames`, a conflict counts even if another caller has accepted it.
+  void checkConflicts(bool renames) const;
 
   Image& image() const { return *images_.front(); }
   const std::vector<Image*>& images() const { return images_; }
@@ -64,16 +67,20 @@ class Library {
   static Library& openProgram();
   static Library* retainCopyOf(const std::string& path);
   static Library* retainHolderOf(const void* address);
-  void map(const std::string& name, const OpenOptions& options, const LibraryFile* file,
-           const platform::MemoryFile* copy);
-  void collectImages(const std::vector<uintptr_t>& mappedBefore);
+  void map(platform::OpenRequest& request, const OpenOptions& options, const LibraryFile* file);
+  void collectImages();
   void openModule(bool lazy);
   void noteOpen();
+  // Under the state lock. The libraries that closing this one would leave without a holder.
+  std::set<Image*> leavingImages() const;
+  // Under the state lock. Pins those of them that must stay.
+  void pinResidents();
   bool close();
 
   platform::Handle handle_;
   GModule* module_ = nullptr;
   std::vector<Image*> images_;  // itself, then all that it needs
+  std::vector<Library*> providers_;
   std::optional<platform::FileStamp> copyOf_;
   bool isProgram_ = false;
   int references_ = 1;  // under the state lock

@@ -1,11 +1,9 @@
 #include "core/loader/library_file.h"
 
-#include <algorithm>
 #include <deque>
 #include <set>
 #include <system_error>
 
-#include "core/loader/type_claims.h"
 #include "platform/advice.h"
 #include "platform/search.h"
 
@@ -45,8 +43,6 @@ platform::ParsedLibrary examine(std::string_view bytes, const std::string& path,
   return parsed;
 }
 
-bool isNameCharacter(char it) { return g_ascii_isalnum(it) || it == '_' || it == '-' || it == '+'; }
-
 }  // namespace
 
 LibraryFile::LibraryFile(const std::string& realPath, const std::string& neededBy)
@@ -55,9 +51,11 @@ LibraryFile::LibraryFile(const std::string& realPath, const std::string& neededB
       parsed(examine(contents.bytes, path, subjectOf(path, neededBy))),
       digest(std::hash<std::string>()(contents.bytes) | 1) {}
 
-void LibraryFile::checkDependencies() const {
+bool LibraryFile::checkDependencies() const {
+  bool hasUserFiles = false;
   std::deque<std::pair<platform::Dependency, std::string>> waiting;
   const auto addNeeds = [&](const LibraryFile& file, const std::vector<std::string>& inherited) {
+    hasUserFiles = hasUserFiles || !platform::isSystemFile(file.path);
     for (auto& it : platform::dependenciesOf(file.parsed, file.path, inherited)) {
       waiting.emplace_back(std::move(it), file.path);
     }
@@ -70,27 +68,7 @@ void LibraryFile::checkDependencies() const {
       addNeeds(LibraryFile(*found, neededBy), next.inheritedFolders);
     }
   }
-}
-
-bool LibraryFile::mayClashInConstructors() const {
-  if (!parsed.hasConstructors) return false;
-  const auto isRegistration = [](std::string_view name) {
-    return name.substr(0, 2) == "g_" && name.find("_register_") != std::string_view::npos;
-  };
-  if (std::none_of(parsed.imports.begin(), parsed.imports.end(), isRegistration)) return false;
-
-  for (const std::string_view text : parsed.constants) {
-    for (size_t start = 0, end = 0; end < text.size(); end++) {
-      if (isNameCharacter(text[end])) continue;
-      if (text[end] == '\0' && end >= start + 3) {
-        const StateLock lock = lockState();
-        const Claim* claim = findClaim(std::string(text.substr(start, end - start)));
-        if (claim != nullptr && (claim->path != path || claim->module == nullptr)) return true;
-      }
-      start = end + 1;
-    }
-  }
-  return false;
+  return hasUserFiles;
 }
 
 Failure explainLinkError(const platform::LinkError& error, const std::string& path) {

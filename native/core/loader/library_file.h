@@ -1,7 +1,6 @@
 // What can be known of a library before any of its code runs.
 #pragma once
 
-#include <optional>
 #include <string>
 
 #include "core/base/failure.h"
@@ -19,12 +18,10 @@ class LibraryFile {
   LibraryFile(const LibraryFile&) = delete;
   LibraryFile& operator=(const LibraryFile&) = delete;
 
-  // Examines likewise what it needs from its own search path and the user's, unless that is
-  // mapped already. The dynamic linker would die of a truncated dependency.
-  void checkDependencies() const;
-  // Whether its constructors, which run before the guard is in place, may well register a type that
-  // another library has.
-  bool mayClashInConstructors() const;
+  // Examines likewise what it needs from its own search path and the user's, unless that is mapped
+  // already. The dynamic linker would die of a truncated dependency. Tells whether this file or one
+  // of those is the user's, and not the system's.
+  bool checkDependencies() const;
 
   const std::string path;
   const platform::FileContents contents;

@@ -1,6 +1,8 @@
 #include "core/loader/loader_api.h"
 
+#include "core/base/foreign_exception.h"
 #include "core/base/shared_record.h"
+#include "core/loader/guard.h"
 #include "core/loader/plugin.h"
 
 namespace core {
@@ -11,11 +13,9 @@ template <class Body>
 auto reporting(GError** error, const Body& body) noexcept {
   try {
     return body();
-  } catch (const Failure& failure) {
+  } catch (...) {
+    const Failure failure = explainCurrentException();
     g_set_error_literal(error, g_quark_from_string(failure.code().c_str()), 0, failure.what());
-  } catch (const std::exception& other) {
-    g_set_error(error, g_quark_from_string("ERR_INVALID_STATE"), 0, "The loader failed: %s",
-                other.what());
   }
   return decltype(body())();
 }
@@ -31,9 +31,7 @@ void releaseSymbol(Library* holder) { release(holder, Library::Hold::Function); 
 void checkLibrary(Library* library, GError** error) {
   reporting(error, [&] {
     const StateLock lock = lockState();
-    for (const Image* image : library->images()) {
-      if (image->conflict && !image->acceptsRenames) throw Failure(*image->conflict);
-    }
+    library->checkConflicts(/*renames=*/true);
   });
 }
 
@@ -169,9 +167,15 @@ struct ChosenLoader {
 
 }  // namespace
 
+void startLoader() {
+  loader();
+  installGuard();  // the loader may be that of a release that guards only what it has opened
+}
+
 const LoaderApi& loader() {
   gsize& address = sharedRecord<ChosenLoader>().address;
   if (g_once_init_enter(&address)) {
+    installGuard();
     g_once_init_leave(&address, reinterpret_cast<gsize>(&kOwnLoader));
   }
   return *reinterpret_cast<const LoaderApi*>(address);

@@ -91,6 +91,8 @@ struct LoaderApi {
   void (*checkType)(GType, GError**);
 };
 
+// Puts the guard in place. Each realm calls it as it starts.
+void startLoader();
 const LoaderApi& loader();
 
 // Calls a function of the loader whose last parameter is the error, and throws that.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/base/foreign_exception.h"
 #include "core/base/owned.h"
 #include "core/base/thread_state.h"
 
@@ -140,7 +141,7 @@ Plugin& Plugin::use(const std::string& path, const LoadSpec* loadSpec, bool acce
     plugin->library_->acceptRenames();
   }
   try {
-    if (!acceptsRenames) plugin->library_->checkConflicts();
+    plugin->library_->checkConflicts(acceptsRenames);
     plugin->wasAccepted_ = true;
   } catch (const Failure&) {
     lock.unlock();
@@ -170,7 +171,7 @@ void Plugin::load(StateLock& lock, const LibraryFile* file) {
     lastFailure_.reset();
     setPhase(Phase::Loaded);
   } catch (...) {
-    closeLibraries();
+    closeLibrary();
     lock.lock();
     setPhase(Phase::Unloaded);
     throw;
@@ -198,7 +199,7 @@ std::string Plugin::reasonForStaying() const {
     return obstacle_;
   }
   if (isBusy()) return "another thread is loading or unloading it just now";
-  return "a class of one of its types has been used, which GLib keeps for good, or its GTypeModule "
+  return "a class of one of its types has been used, which GLib keeps for ever, or its GTypeModule "
          "is still in use";
 }
 
@@ -210,10 +211,14 @@ std::string Plugin::giveUpUse(StateLock& lock) {
     lock.lock();
     obstacle_ = obstacle;
     if (obstacle.empty() && module_->use_count == 1) {
+      const Image& image = library_->image();
       lock.unlock();
       const bool isUnmapped = stop();
       lock.lock();
-      if (!isUnmapped) obstacle_ = "other code in this process keeps it mapped";
+      if (!isUnmapped) {
+        obstacle_ = image.isResident() ? "it is resident, because " + image.residence
+                                       : "other code in this process keeps it mapped";
+      }
       setPhase(Phase::Unloaded);
     } else {
       setPhase(Phase::Loaded);
@@ -234,7 +239,7 @@ void Plugin::retryUnloads() {
   for (size_t index = 0;;) {
     const auto isWaiting = [](const Plugin* it) {
       return it->spare_ == Spare::Waiting && it->phase_ == Phase::Loaded &&
-             !it->library_->image().isResident;
+             !it->library_->image().isResident();
     };
     const std::vector<Plugin*>& all = allPlugins();
     while (index < all.size() && !isWaiting(all[index])) index++;
@@ -282,10 +287,8 @@ void Plugin::useForGLib() {
   if (phase_ != Phase::Unloaded) return;
   try {
     load(lock, nullptr);
-  } catch (const Failure& failure) {
-    lastFailure_ = failure;
-  } catch (const std::exception& error) {
-    lastFailure_ = invalidState(path_ + " cannot be loaded: " + error.what());
+  } catch (...) {
+    lastFailure_ = explainCurrentException();
   }
 }
 
@@ -296,10 +299,8 @@ bool Plugin::loadForGLib() {
     const StateLock lock = lockState();
     module_->use_count--;
     return true;
-  } catch (const Failure& failure) {
-    ThreadState::current().reportFault(failure);
-  } catch (const std::exception& error) {
-    ThreadState::current().reportFault(invalidState(error.what()));
+  } catch (...) {
+    ThreadState::current().reportFault(explainCurrentException());
   }
   return false;
 }

@@ -78,10 +78,9 @@ class Plugin {
   void start(const LibraryFile& file);
   void runEntry();
   bool adoptForeignModule();
-  void adoptUnseenTypes();
   // These tell whether the library was unmapped.
   bool stop();
-  bool closeLibraries();
+  bool closeLibrary();
 
   GTypeModule* const module_;
   Plugin& first_;  // the oldest version
@@ -106,7 +105,6 @@ class Plugin {
   std::string obstacle_;
 
   Library* library_ = nullptr;
-  std::vector<Library*> preloads_;
   void (*shutdown_)(GTypeModule*) = nullptr;
   GTypeModule* hostModule_ = nullptr;
   void* hostObject_ = nullptr;

@@ -30,7 +30,8 @@ void forEachDynamicType(const Visit& visit) {
   });
 }
 
-// What a library registered before we came to it, as far as GLib still uses its text as the name.
+// What a library registered before the guard was in place, as far as GLib still uses its text as
+// the name.
 void adoptEarlierStaticTypes(Image& owner) {
   forEachType([&](GType type) {
     if (!owner.library.contains(g_type_name(type))) return;
@@ -47,6 +48,19 @@ void adoptTypesOf(GTypeModule* module, Image& owner) {
   });
 }
 
+// A library that stays mapped keeps its providers, so a preload gets the earlier ones only if it
+// needs them.
+Library& openPreload(const std::string& name, const OpenOptions& options) {
+  OpenOptions alone = options;
+  alone.providers.clear();
+  try {
+    return Library::open(name, alone);
+  } catch (const Failure& failure) {
+    if (options.providers.empty() || failure.code() != "ERR_PLUGIN_SYMBOL") throw;
+  }
+  return Library::open(name, options);
+}
+
 bool passesMappedName(const LoadSpec& loadSpec) {
   return std::any_of(loadSpec.hostArguments.begin(), loadSpec.hostArguments.end(),
                      [](const HostArgument& it) { return it.kind == kHostFile; });
@@ -55,18 +69,21 @@ bool passesMappedName(const LoadSpec& loadSpec) {
 }  // namespace
 
 void Plugin::start(const LibraryFile& file) {
-  for (const std::string& name : loadSpec_.preload) {
-    OpenOptions options;
-    options.mode.global = true;
-    options.acceptsRenames = acceptsRenames_;
-    preloads_.push_back(&Library::open(name, options));
-    const StateLock lock = lockState();
-    if (!acceptsRenames_) preloads_.back()->checkConflicts();
-  }
-
   OpenOptions options;
   options.mode.global = loadSpec_.has(kLoadSpecGlobal);
   options.acceptsRenames = acceptsRenames_;
+  // The plugin's library takes references of its own.
+  const ScopeExit releasePreloads([&] {
+    std::vector<Library*>& opened = options.providers;
+    for (; !opened.empty(); opened.pop_back()) opened.back()->release(Library::Hold::Module);
+  });
+  for (const std::string& name : loadSpec_.preload) {
+    Library& preload = openPreload(name, options);
+    options.providers.push_back(&preload);
+    const StateLock lock = lockState();
+    preload.checkConflicts(acceptsRenames_);
+  }
+
   options.file = &file;
   options.lineage = lineage_;
   options.mustCopy = &first_ != this;
@@ -74,19 +91,18 @@ void Plugin::start(const LibraryFile& file) {
       !loadSpec_.isHosted() || !loadSpec_.entry.empty() || passesMappedName(loadSpec_);
   Library& library = Library::open(file.path, options);
 
+  const LoadScope scope(file.path, lineage_, /*isPlugin=*/true, acceptsRenames_);
   StateLock lock = lockState();
   library_ = &library;
-  library.beginLoad();
   claimsOf(module_).loading = &library.image();
   lock.unlock();
   const ScopeExit endLoad([&] {
-    lock.lock();
-    library.endLoad();
+    const StateLock relock = lockState();
+    scope.chargeTo(library.image());
     claimsOf(module_).loading = nullptr;
   });
   if (library.image().isForeign) adoptEarlierStaticTypes(library.image());
   if (!adoptForeignModule()) runEntry();
-  adoptUnseenTypes();
 }
 
 void Plugin::runEntry() {
@@ -142,7 +158,7 @@ void Plugin::runEntry() {
 // has then run, and its module is the plugin's.
 bool Plugin::adoptForeignModule() {
   Image& image = library_->image();
-  if (!image.isForeign && !image.isResident) return false;
+  if (!image.isForeign && !library_->isResident()) return false;
   GTypeModule* owner = nullptr;
   forEachDynamicType([&](GType type, GTypePlugin* plugin) {
     if (owner != nullptr || !G_IS_TYPE_MODULE(plugin)) return;
@@ -162,20 +178,12 @@ bool Plugin::adoptForeignModule() {
   return true;
 }
 
-// A library that the plugin opens itself has no guard, but may be handed the module.
-void Plugin::adoptUnseenTypes() {
-  StateLock lock = lockState();
-  const size_t seen = claimsOf(module_).types.size();
-  lock.unlock();
-  if (g_slist_length(module_->type_infos) > seen) adoptTypesOf(module_, library_->image());
-}
-
 bool Plugin::stop() {
   if (shutdown_ != nullptr) shutdown_(module_);
-  return closeLibraries();
+  return closeLibrary();
 }
 
-bool Plugin::closeLibraries() {
+bool Plugin::closeLibrary() {
   StateLock lock = lockState();
   Library* library = std::exchange(library_, nullptr);
   shutdown_ = nullptr;
@@ -189,9 +197,7 @@ bool Plugin::closeLibraries() {
   for (auto& [pair, isCurrent] : record.interfaces) isCurrent = false;
   lock.unlock();
 
-  const bool isUnmapped = library != nullptr && library->release(Library::Hold::Module);
-  for (; !preloads_.empty(); preloads_.pop_back()) preloads_.back()->release(Library::Hold::Module);
-  return isUnmapped;
+  return library != nullptr && library->release(Library::Hold::Module);
 }
 
 }  // namespace core

@@ -3,7 +3,7 @@
 #include "core/loop/attach_wakeup.h"
 
 #include "core/base/owned.h"
-#include "core/loader/image.h"
+#include "platform/linker.h"
 
 namespace core {
 namespace {
@@ -54,8 +54,8 @@ void wakeFromHashFunction(GMainContext* context) {
 }  // namespace
 
 bool wakeOnEveryAttach(GMainContext* context) {
-  const auto newWithFlags =
-      reinterpret_cast<GMainContext* (*)(guint)>(linkedSymbol("g_main_context_new_with_flags"));
+  const auto newWithFlags = reinterpret_cast<GMainContext* (*)(guint)>(
+      platform::glibSymbol("g_main_context_new_with_flags"));
   const bool hasFlags = newWithFlags != nullptr;
   const OwnedContext spare(hasFlags ? newWithFlags(kOwnerlessPolling) : g_main_context_new());
   if (!isLayoutAsExpected(spare.get(), hasFlags ? kOwnerlessPolling : 0)) return false;

@@ -68,14 +68,14 @@ std::string expandOrigin(std::string_view text, const std::string& folder) {
 }
 
 std::string relocatableCopy(const ElfFile& file, const std::string& folder, size_t pageSize,
-                            const std::function<bool(std::string_view)>& prefersOwn) {
+                            const std::function<bool(const ElfSymbol&)>& prefersOwn) {
   std::string bytes(file.bytes);
-  for (const ElfTag& tag : file.tags) {
-    if (tag.entry.d_tag == DT_INIT_ARRAYSZ) setTag(bytes, tag, 0);
-  }
   for (const ElfSymbol& symbol : file.symbols) {
-    if (!symbol.isDefined || !prefersOwn(symbol.name)) continue;
+    if (!symbol.isDefined || !prefersOwn(symbol)) continue;
     bytes[symbol.offset + offsetof(Elf64_Sym, st_other)] |= STV_PROTECTED;
+    if (!symbol.isUnique) continue;
+    char& info = bytes[symbol.offset + offsetof(Elf64_Sym, st_info)];
+    info = static_cast<char>(ELF64_ST_INFO(STB_WEAK, ELF64_ST_TYPE(info)));
   }
   spellOutOrigin(bytes, file, folder, pageSize);
   return bytes;

@@ -185,7 +185,7 @@ void readSymbols(ElfFile& file) {
     const int type = ELF64_ST_TYPE(symbol.st_info);
     file.symbols.push_back({stringAt(file, symbol.st_name), symbol.st_shndx != SHN_UNDEF,
                             type == STT_FUNC || type == STT_GNU_IFUNC,
-                            ELF64_ST_BIND(symbol.st_info) == STB_WEAK,
+                            ELF64_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE,
                             offsetOf(file, table) + index * sizeof(symbol)});
   }
 }

@@ -16,7 +16,7 @@ struct ElfSymbol {
   std::string_view name;
   bool isDefined;
   bool isFunction;
-  bool isWeak;
+  bool isUnique;  // the dynamic linker allows one definition of it in the process
   size_t offset;  // of its entry in the file
 };
 
@@ -40,8 +40,6 @@ struct ElfFile {
 
   // Zero if there is no such tag.
   uint64_t valueOf(int64_t tag) const;
-  // The compiler's own constructor, which every library has, does not count.
-  bool hasConstructors() const { return valueOf(DT_INIT_ARRAYSZ) > sizeof(void*); }
   bool defines(std::string_view name) const;
   bool containsText(std::string_view text) const;
 };
@@ -55,9 +53,13 @@ ElfFile readElf(std::string_view bytes);
 
 std::string expandOrigin(std::string_view text, const std::string& folder);
 
-// The library, changed so that it can be loaded from anywhere as if from `folder`. Its constructors
-// do not run by themselves, and it uses its own definition of each symbol that `prefersOwn` picks.
+// The library, changed so that the dynamic linker finds its dependencies as if it lay in `folder`.
+// It uses its own definition of each symbol that `prefersOwn` picks.
 std::string relocatableCopy(const ElfFile& file, const std::string& folder, size_t pageSize,
-                            const std::function<bool(std::string_view)>& prefersOwn);
+                            const std::function<bool(const ElfSymbol&)>& prefersOwn);
+
+// A library with no code that needs these libraries, in this order. The dynamic linker calls
+// `first` when it has mapped and relocated them all, before any of their constructors.
+std::string stubLibrary(const std::vector<std::string>& needed, void (*first)(), size_t pageSize);
 
 }  // namespace platform

@@ -16,18 +16,13 @@ bool hasOwnGLib(const ElfFile& elf) {
 
 ParsedLibrary parseLibrary(std::string_view bytes) {
   ParsedLibrary library;
+  library.bytes = bytes;
   library.details = std::make_shared<FormatDetails>(FormatDetails{readElf(bytes)});
   const ElfFile& elf = library.details->elf;
   for (const ElfSymbol& symbol : elf.symbols) {
-    if (symbol.isDefined) {
-      library.exports.push_back({symbol.name, symbol.isFunction});
-    } else {
-      library.imports.push_back(symbol.name);
-    }
+    if (symbol.isDefined) library.exports.push_back({symbol.name, symbol.isFunction});
   }
   library.needed = elf.needed;
-  library.constants = elf.constants;
-  library.hasConstructors = elf.hasConstructors();
   library.hasOwnGLib = hasOwnGLib(elf);
   return library;
 }

@@ -1,143 +1,105 @@
-// Changes to a library's memory after the dynamic linker has finished with it.
-#include <dirent.h>
+#include "platform/linux/pages.h"
+
 #include <sys/mman.h>
 
-#include <algorithm>
-#include <cstdlib>
-#include <system_error>
+#include <cstring>
 
-#include "platform/file.h"
-#include "platform/linker.h"
+#include "platform/linux/lifetime.h"
 #include "platform/linux/machine.h"
 #include "platform/linux/mapped.h"
 
 namespace platform {
 namespace {
 
-struct Range {
-  uintptr_t start = 0;
-  uintptr_t end = 0;
-
-  bool contains(uintptr_t address) const { return address >= start && address < end; }
-  void* data() const { return reinterpret_cast<void*>(start); }
-  size_t size() const { return end - start; }
+// Pages of one segment that have the same protection.
+struct Run {
+  char* start;
+  size_t size;
+  size_t offset;  // in the file
+  int protection;
+  bool mayDiffer;  // from the file, through a relocation or a debugger's breakpoint
 };
 
-// The pages that the dynamic linker made read-only after relocating them.
-Range sealedPages(const MappedLibrary& library) {
-  for (const Elf64_Phdr& segment : segmentsOf(library)) {
-    if (segment.p_type != PT_GNU_RELRO) continue;
-    const uintptr_t start = library.base + segment.p_vaddr;
-    return {roundDown(start, pageSize()), roundDown(start + segment.p_memsz, pageSize())};
-  }
-  return {};
-}
-
-void protect(const Range& range, int protection) {
-  if (range.size() > 0 && mprotect(range.data(), range.size(), protection) != 0) {
-    throw std::system_error(errno, std::generic_category());
-  }
-}
-
-bool isInWritableSegment(const MappedLibrary& library, uint64_t address) {
+std::vector<Run> runsOf(const MappedLibrary& library) {
+  const size_t page = pageSize();
   const std::vector<Elf64_Phdr> segments = segmentsOf(library);
-  return std::any_of(segments.begin(), segments.end(), [&](const Elf64_Phdr& it) {
-    return it.p_type == PT_LOAD && (it.p_flags & PF_W) != 0 && address - it.p_vaddr < it.p_memsz;
-  });
-}
-
-template <class Visit>
-void forEachImport(const MappedLibrary& library, Visit visit, bool withOwnSymbols = false) {
-  const auto* symbols = reinterpret_cast<const Elf64_Sym*>(addressOf(library, DT_SYMTAB));
-  const auto* strings = reinterpret_cast<const char*>(addressOf(library, DT_STRTAB));
-  for (const auto& [start, size] : {std::pair{DT_RELA, DT_RELASZ}, {DT_JMPREL, DT_PLTRELSZ}}) {
-    const auto* table = reinterpret_cast<const Elf64_Rela*>(addressOf(library, start));
-    const size_t count = valueOf(library, size) / sizeof(Elf64_Rela);
-    for (size_t index = 0; index < count; index++) {
-      const Elf64_Rela& relocation = table[index];
-      const Elf64_Word type = ELF64_R_TYPE(relocation.r_info);
-      if (type != kMachine.jumpSlot && type != kMachine.globalData && type != kMachine.absolute) {
-        continue;
+  const bool hasTextRelocations = (valueOf(library, DT_FLAGS) & DF_TEXTREL) != 0;
+  std::vector<Run> runs;
+  for (const Elf64_Phdr& segment : segments) {
+    if (segment.p_type != PT_LOAD || segment.p_filesz == 0) continue;
+    const uintptr_t start = roundDown(library.bias + segment.p_vaddr, page);
+    const uintptr_t end = roundUp(library.bias + segment.p_vaddr + segment.p_filesz, page);
+    const bool mayDiffer = hasTextRelocations || (segment.p_flags & (PF_W | PF_X)) != 0 ||
+                           segment.p_filesz != segment.p_memsz;
+    for (uintptr_t at = start; at < end; at += page) {
+      // Only a writable segment has pages of two protections.
+      const bool isSame = at != start && ((segment.p_flags & PF_W) == 0 ||
+                                          protectionAt(library, at) == runs.back().protection);
+      if (!isSame) {
+        runs.push_back({reinterpret_cast<char*>(at), 0,
+                        roundDown(segment.p_offset, page) + (at - start), protectionAt(library, at),
+                        mayDiffer && (segment.p_flags & PF_R) != 0});
       }
-      const Elf64_Sym& symbol = symbols[ELF64_R_SYM(relocation.r_info)];
-      if (symbol.st_shndx != SHN_UNDEF && !withOwnSymbols) continue;
-      visit(relocation, symbol, strings + symbol.st_name);
+      runs.back().size += page;
     }
   }
+  return runs;
+}
+
+// Pages that are written to stop being shared with other processes, and go into a core file.
+void carryOverChanges(const Run& run, char* target, const Descriptor& copy) {
+  const size_t page = pageSize();
+  const Contents contents = contentsOf(copy);
+  std::string_view part;
+  for (size_t at = 0; at < run.size; at += page) {
+    if (part.empty()) part = contents(run.offset + at);
+    if (part.substr(0, page) != std::string_view(run.start + at, page)) {
+      std::memcpy(target + at, run.start + at, page);
+    }
+    part.remove_prefix(std::min(page, part.size()));
+  }
+}
+
+// The new pages are made ready elsewhere, and mremap() swaps them in at one stroke. perf and
+// valgrind do not follow that call, so they go on reading symbols from the user's file.
+void replace(const Run& run, const Descriptor& copy) {
+  void* pages = mmap(nullptr, run.size, run.mayDiffer ? PROT_READ | PROT_WRITE : PROT_READ,
+                     MAP_PRIVATE, copy.get(), static_cast<off_t>(run.offset));
+  if (pages == MAP_FAILED) throwSystemError();
+  try {
+    if (run.mayDiffer) carryOverChanges(run, static_cast<char*>(pages), copy);
+    if (mprotect(pages, run.size, run.protection) != 0 ||
+        mremap(pages, run.size, run.size, MREMAP_MAYMOVE | MREMAP_FIXED, run.start) == MAP_FAILED) {
+      throwSystemError();
+    }
+  } catch (...) {
+    munmap(pages, run.size);
+    throw;
+  }
+}
+
+// The first page has the headers and the build id.
+bool isMappedFrom(const Run& first, const Descriptor& file) {
+  std::string page(pageSize(), '\0');
+  readAt(file, page.data(), page.size(), first.offset);
+  return first.mayDiffer || page == std::string_view(first.start, page.size());
 }
 
 }  // namespace
 
-void rebindImports(const MappedLibrary& library,
-                   const std::function<void*(const char*)>& replacement, bool withOwnSymbols) {
-  std::vector<std::pair<void**, void*>> changes;
-  const Range sealed = sealedPages(library);
-  const auto note = [&](const Elf64_Rela& relocation, const Elf64_Sym&, const char* name) {
-    void* target = relocation.r_addend == 0 ? replacement(name) : nullptr;
-    if (target == nullptr || !isInWritableSegment(library, relocation.r_offset)) return;
-    auto* slot = reinterpret_cast<void**>(library.base + relocation.r_offset);
-    // A function pointer outside the sealed pages is a variable, which the library may have set.
-    const bool isVariable = ELF64_R_TYPE(relocation.r_info) == kMachine.absolute &&
-                            !sealed.contains(reinterpret_cast<uintptr_t>(slot));
-    if (*slot == target || (isVariable && *slot != Handle::find(library.name).symbol(name))) return;
-    changes.emplace_back(slot, target);
-  };
-  forEachImport(library, note, withOwnSymbols);
-  if (changes.empty()) return;
+// Having written to a page would not be enough: truncating a file takes away such pages too.
+void runFromPrivateCopy(const MappedLibrary& library) {
+  const std::vector<Run> runs = runsOf(library);
+  const Descriptor original = openForReading(library.name.c_str());
+  // If a build has just put another file there, nobody can overwrite the one that is mapped.
+  if (runs.empty() || !original || !isMappedFrom(runs.front(), original)) return;
 
-  protect(sealed, PROT_READ | PROT_WRITE);
-  // A library that was mapped before may be calling through these slots right now.
-  for (const auto& [slot, target] : changes) __atomic_store_n(slot, target, __ATOMIC_RELEASE);
-  protect(sealed, PROT_READ);
-}
-
-std::optional<std::string> firstUnresolvedImport(const Handle& library) {
-  const Handle program = Handle::program();
-  std::optional<std::string> missing;
-  const auto check = [&](const Elf64_Rela& relocation, const Elf64_Sym& symbol, const char* name) {
-    if (missing || ELF64_R_TYPE(relocation.r_info) != kMachine.jumpSlot) return;
-    if (ELF64_ST_BIND(symbol.st_info) == STB_WEAK) return;
-    if (library.symbol(name) == nullptr && program.symbol(name) == nullptr) missing = name;
-  };
-  forEachImport(library.mapped(), check);
-  return missing;
-}
-
-// Having written to a page is not enough: truncating a file takes away private copies too.
-void detachFromFile(const MappedLibrary& library) {
-  const MemoryFile copy(library.name);
-  const Range sealed = sealedPages(library);
-  const auto replace = [&](const Range& range, int protection) {
-    if (range.start >= range.end) return;
-    const size_t offset = range.start - library.base;
-    copy.write(range.data(), range.size(), offset);
-    if (mmap(range.data(), range.size(), protection, MAP_PRIVATE | MAP_FIXED, copy.descriptor(),
-             static_cast<off_t>(offset)) == MAP_FAILED) {
-      throw std::system_error(errno, std::generic_category());
-    }
-  };
-  for (const Elf64_Phdr& segment : segmentsOf(library)) {
-    if (segment.p_type != PT_LOAD || segment.p_filesz == 0) continue;
-    const uintptr_t start = roundDown(library.base + segment.p_vaddr, pageSize());
-    const uintptr_t end = roundUp(library.base + segment.p_vaddr + segment.p_filesz, pageSize());
-    const int protection = PROT_READ | ((segment.p_flags & PF_W) != 0 ? PROT_WRITE : 0) |
-                           ((segment.p_flags & PF_X) != 0 ? PROT_EXEC : 0);
-    const Range readOnly = {std::clamp(sealed.start, start, end),
-                            std::clamp(sealed.end, start, end)};
-    replace({start, readOnly.start}, protection);
-    replace(readOnly, PROT_READ);
-    replace({readOnly.end, end}, protection);
-  }
-}
-
-std::vector<int> threadIds() {
-  std::vector<int> ids;
-  DIR* folder = opendir("/proc/self/task");
-  if (folder == nullptr) return ids;
-  while (const dirent* entry = readdir(folder)) ids.push_back(std::atoi(entry->d_name));
-  closedir(folder);
-  std::sort(ids.begin(), ids.end());
-  return ids;
+  auto file = std::make_shared<PrivateFile>(contentsOf(original), library.sourcePath(),
+                                            PrivateFile::Purpose::Pages);
+  const Descriptor copy = file->open();
+  if (file->path().empty()) file.reset();  // it is in memory, and its pages keep it there
+  keepWhileMapped({library, file, holdOpen(original), {}});
+  for (const Run& run : runs) replace(run, copy);
 }
 
 }  // namespace platform

@@ -12,7 +12,7 @@
 #include <csignal>
 #include <mutex>
 
-#include "platform/linker.h"
+#include "platform/imports.h"
 
 namespace platform {
 namespace {

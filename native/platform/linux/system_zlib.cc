@@ -1,54 +1,59 @@
-// Node exports a zlib of its own, which the dynamic linker prefers to the one that a library was
-// linked to. It compresses to other bytes, so an encoder would not write what it does elsewhere.
+#include "platform/linux/system_zlib.h"
+
 #include <glib.h>
 
 #include <algorithm>
-#include <set>
 
-#include "platform/linker.h"
+#include "platform/linux/mapped.h"
 
 namespace platform {
 namespace {
 
-constexpr char kZlib[] = "libz.so.1";
+constexpr std::string_view kZlib = "libz.so.1";
 
-std::vector<MappedLibrary> newUsersOfZlib(const MappedLibrary& root,
-                                          const std::vector<uintptr_t>& before) {
-  std::vector<MappedLibrary> users;
-  std::set<std::string> seen;
-  for (std::vector<MappedLibrary> pending = {root}; !pending.empty();) {
-    const MappedLibrary object = std::move(pending.back());
-    pending.pop_back();
-    if (std::binary_search(before.begin(), before.end(), object.base)) continue;
-    for (const std::string& name : object.needed()) {
-      if (name == kZlib) users.push_back(object);
-      const Handle needed = seen.insert(name).second ? Handle::find(name) : Handle();
-      if (needed) pending.push_back(needed.mapped());
-    }
-  }
-  return users;
+bool isZlib(const MappedLibrary& library) {
+  const uint64_t name = valueOf(library, DT_SONAME);
+  return name != 0 && reinterpret_cast<const char*>(addressOf(library, DT_STRTAB) + name) == kZlib;
+}
+
+void bindTo(const MappedLibrary& zlib, const MappedLibrary& user) {
+  std::vector<WordChange> changes;
+  forEachSlot(user, [&](const Slot& slot) {
+    if (slot.isOwn() && user.base != zlib.base) return;
+    const std::vector<Elf64_Sym*> found = definitionsOf(zlib, slot.name);
+    if (found.empty() || ELF64_ST_TYPE(found.front()->st_info) != STT_FUNC) return;
+    auto* target = reinterpret_cast<void*>(zlib.bias + found.front()->st_value);
+    // What lies in no library is the thunk of an ImportWatch, which was made after this was done.
+    if (slot.value() != target && libraryAt(slot.value()))
+      changes.push_back({slot.address, target});
+  });
+  writeWords(user, changes);
 }
 
 }  // namespace
 
-// A library that was mapped before is left alone: it may be halfway through a stream, which the
-// other zlib would ruin.
-void useSystemLibraries(const MappedLibrary& opened, const std::vector<uintptr_t>& mappedBefore) {
+void useSystemZlib(const std::vector<MappedLibrary>& added) noexcept {
   try {
-    const std::vector<MappedLibrary> users = newUsersOfZlib(opened, mappedBefore);
-    const Handle zlib = users.empty() ? Handle() : Handle::find(kZlib);
-    if (!zlib) return;
-    const MappedLibrary object = zlib.mapped();
-    const auto inZlib = [&](const char* name) -> void* {
-      void* address = zlib.symbol(name);
-      return object.contains(address) ? address : nullptr;
-    };
-    // Its functions call each other by their exported names.
-    rebindImports(object, inZlib, true);
-    for (const MappedLibrary& user : users) rebindImports(user, inZlib);
+    std::optional<MappedLibrary> zlib;
+    for (const MappedLibrary& library : added) {
+      if (!needsZlib(library)) continue;
+      if (!zlib) {
+        forEachLibrary([&](const MappedLibrary& it) {
+          if (!zlib && isZlib(it)) zlib = it;
+        });
+        if (!zlib) return;
+        bindTo(*zlib, *zlib);  // its functions call each other by their exported names
+      }
+      bindTo(*zlib, library);
+    }
   } catch (const std::exception& error) {
-    g_debug("%s keeps Node's zlib: %s", opened.name.c_str(), error.what());
+    g_debug("A library keeps Node's zlib: %s", error.what());
   }
+}
+
+bool needsZlib(const MappedLibrary& library) {
+  const std::vector<std::string> needed = library.needed();
+  return std::find(needed.begin(), needed.end(), kZlib) != needed.end();
 }
 
 }  // namespace platform

@@ -18,7 +18,7 @@ Variables::Variables(const void* address) {
   constexpr uintptr_t kWord = sizeof(void*);
   for (const Elf64_Phdr& segment : segmentsOf(*library)) {
     if (segment.p_type != PT_LOAD || (segment.p_flags & PF_W) == 0) continue;
-    const uintptr_t start = library->base + segment.p_vaddr;
+    const uintptr_t start = library->bias + segment.p_vaddr;
     const uintptr_t end = start + segment.p_memsz;
     for (uintptr_t at = (start + kWord - 1) / kWord * kWord; at + kWord <= end; at += kWord) {
       const auto* word = reinterpret_cast<void* const*>(at);
