@@ -5,6 +5,7 @@
 
 #include "core/base/shared_record.h"
 #include "core/loop/attach_wakeup.h"
+#include "core/loop/context_hooks.h"
 #include "core/loop/default_context.h"
 #include "platform/process_signals.h"
 
@@ -29,6 +30,7 @@ const LoopSetUp& setUpProcess() {
     default_context::attachLookout();
     try {
       platform::shareProcessSignals();
+      installContextHooks();
     } catch (const std::system_error& error) {
       // Most programs need neither, so this must not keep the package from loading.
       g_message("Cannot guard GLib's main loop and signals: %s", error.what());

@@ -26,6 +26,8 @@ struct Drivers {
 struct Turns {
   static constexpr const char* kName = "context-turns-1";
   GSList* alarms;  // of the drivers that use this record
+  ThreadState* driverState;
+  platform::ThreadId driverThread;
   GThread* inTurn;
   GCond turnEnded;
   GThread* lastIterator;
@@ -107,13 +109,17 @@ void addDriver(int alarm, bool isMainThread) {
 }
 
 void removeDriver(int alarm) {
+  const ThreadState* threadState = &ThreadState::current();
   const State state;
   state.turns.alarms = g_slist_remove(state.turns.alarms, GINT_TO_POINTER(alarm));
   state.drivers.alarms = g_slist_remove(state.drivers.alarms, GINT_TO_POINTER(alarm));
+  if (state.turns.driverState == threadState) state.turns.driverState = nullptr;
   state.wakeDriver();
 }
 
 Admission beginTurn(int alarm, bool isMainThread) {
+  static thread_local const platform::ThreadId thread = platform::currentThreadId();
+  ThreadState& threadState = ThreadState::current();
   const State state;
   Turns& turns = state.turns;
   // A driver of the first release would keep everyone else out of the context.
@@ -122,6 +128,8 @@ Admission beginTurn(int alarm, bool isMainThread) {
   }
   if (state.drivers.alarms->data != GINT_TO_POINTER(alarm)) return Admission::WaitForWake;
 
+  turns.driverState = &threadState;
+  turns.driverThread = thread;
   turns.wakesOnIteration = FALSE;
   turns.wakesAfterVisits = turns.visits > 0;
   if (turns.wakesAfterVisits) return Admission::WaitForWake;
@@ -141,6 +149,13 @@ void endTurn(bool willSleep) {
 }
 
 bool isInTurn() { return State().turns.inTurn == g_thread_self(); }
+
+std::optional<Driver> presentDriver() {
+  const State state;
+  const Turns& turns = state.turns;
+  if (turns.driverState == nullptr) return std::nullopt;
+  return Driver{turns.driverThread, turns.inTurn ? 0 : turns.driverState->nativeCall.load()};
+}
 
 void forgetThisThread() {
   if (g_private_get(&untilThreadEnds) != nullptr) g_private_replace(&untilThreadEnds, nullptr);

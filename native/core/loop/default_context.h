@@ -4,7 +4,15 @@
 
 #include <glib.h>
 
+#include <optional>
+
+#include "platform/thread_activity.h"
+
 namespace core::default_context {
+
+inline bool isDefault(GMainContext* context) {
+  return context == nullptr || context == g_main_context_default();
+}
 
 // Makes every iteration of the context tell us of itself. Call it once in the life of the process.
 void attachLookout();
@@ -24,6 +32,13 @@ Admission beginTurn(int alarm, bool isMainThread);
 // With `willSleep`, the driver is woken by any iteration, since that may use up GLib's own wake-up.
 void endTurn(bool willSleep);
 bool isInTurn();
+
+struct Driver {
+  platform::ThreadId thread;
+  guint64 nativeCall;  // see ThreadState; a turn does not count
+};
+// The one that is first in line, once it has tried a turn.
+std::optional<Driver> presentDriver();
 
 // If this thread was the foreign loop, it is no longer, and the driver need not wait to find out.
 void forgetThisThread();

@@ -7,12 +7,21 @@
 #include "core/loop/default_context.h"
 
 namespace core {
+namespace {
+
+thread_local bool isWorking = false;
+
+}  // namespace
+
+bool isPoolThread() { return isWorking; }
 
 void runOnPool(std::function<void()> work) {
   using Work = std::function<void()>;
   static GThreadPool* const pool = g_thread_pool_new(
       [](gpointer data, gpointer) {
+        isWorking = true;
         (*std::unique_ptr<Work>(static_cast<Work*>(data)))();
+        isWorking = false;  // GLib lends its idle threads to every pool
         default_context::forgetThisThread();
       },
       nullptr, kMaxPoolThreads, FALSE, nullptr);
