@@ -7,7 +7,7 @@
 
 #include <algorithm>
 #include <atomic>
-#include <list>
+#include <map>
 #include <mutex>
 #include <set>
 
@@ -21,7 +21,9 @@ namespace {
 struct Lifetimes {
   std::mutex mutex;  // never held during a call of the dynamic linker
   std::set<std::string> toKeep;
-  std::list<std::shared_ptr<Backing>> backings;
+  std::map<uint64_t, Backing> backings;  // by the order in which they came
+  uint64_t backingCount = 0;
+  std::map<std::string, std::string> sources;  // by the name of the copy
   std::atomic<void (*)()> afterClosing{nullptr};
 };
 
@@ -46,12 +48,20 @@ void markKeptLibraries() {
 }
 
 void releaseUnmapped() {
-  const auto backings = copyOf(&Lifetimes::backings);
+  // One that comes after this may be of a library that is not yet among `bases`.
+  const uint64_t count = copyOf(&Lifetimes::backingCount);
   const std::vector<uintptr_t> bases = mappedBases();
-  for (const auto& backing : backings) {
-    if (std::binary_search(bases.begin(), bases.end(), backing->library.base)) continue;
-    const std::lock_guard lock(lifetimes().mutex);
-    lifetimes().backings.remove(backing);
+  std::vector<Backing> released;  // their files are removed after the lock has been given up
+  const std::lock_guard lock(lifetimes().mutex);
+  std::map<uint64_t, Backing>& backings = lifetimes().backings;
+  for (auto it = backings.begin(); it != backings.end() && it->first < count;) {
+    if (std::binary_search(bases.begin(), bases.end(), it->second.library.base)) {
+      ++it;
+      continue;
+    }
+    lifetimes().sources.erase(it->second.library.name);
+    released.push_back(std::move(it->second));
+    it = backings.erase(it);
   }
 }
 
@@ -60,8 +70,8 @@ void releaseUnmapped() {
 __attribute__((destructor)) void removeFilesAtExit() {
   const std::unique_lock lock(lifetimes().mutex, std::try_to_lock);
   if (!lock) return;
-  for (const auto& backing : lifetimes().backings) {
-    if (backing->file && backing->source.empty()) backing->file->remove();
+  for (const auto& [number, backing] : lifetimes().backings) {
+    if (backing.file && backing.source.empty()) backing.file->remove();
   }
 }
 
@@ -69,15 +79,15 @@ __attribute__((destructor)) void removeFilesAtExit() {
 
 void keepWhileMapped(Backing backing) {
   const std::lock_guard lock(lifetimes().mutex);
-  lifetimes().backings.push_back(std::make_shared<Backing>(std::move(backing)));
+  if (!backing.source.empty()) lifetimes().sources[backing.library.name] = backing.source;
+  lifetimes().backings.emplace(lifetimes().backingCount++, std::move(backing));
 }
 
 std::string MappedLibrary::sourcePath() const {
   {
     const std::lock_guard lock(lifetimes().mutex);
-    for (const auto& backing : lifetimes().backings) {
-      if (!backing->source.empty() && backing->library.name == name) return backing->source;
-    }
+    const auto found = lifetimes().sources.find(name);
+    if (found != lifetimes().sources.end()) return found->second;
   }
   return realPath(name);
 }

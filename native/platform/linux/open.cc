@@ -136,11 +136,12 @@ void stubConstructor() noexcept { currentOpening->prepareLibraries(); }
 // Null if there is no place for a stub, and the request can do without.
 void* openStub(Opening& opening, std::vector<std::string> needed) {
   const bool isRequired = opening.copy || !needed.empty();
+  const auto purpose =
+      needed.empty() ? PrivateFile::Purpose::BriefStub : PrivateFile::Purpose::Stub;
   needed.push_back(opening.name());
   const std::string bytes = stubLibrary(needed, stubConstructor, pageSize());
   try {
-    opening.stub =
-        std::make_shared<PrivateFile>(contentsOf(bytes), "/stub.so", PrivateFile::Purpose::Stub);
+    opening.stub = std::make_shared<PrivateFile>(contentsOf(bytes), "/gobject-host-stub", purpose);
   } catch (const std::system_error& error) {
     if (isRequired) throw;
     g_debug("%s stays mapped from its file: %s", opening.name().c_str(), error.what());

@@ -54,9 +54,9 @@ void forEachPart(const Contents& contents, Visit visit) {
 }
 
 // The name is no proof of the contents: a file is compared before it is used.
-std::string digestOf(const Contents& contents, const std::string& source) {
+std::string digestOf(const Contents& contents) {
   const std::hash<std::string_view> hash;
-  size_t digest = hash(source);
+  size_t digest = 0;
   forEachPart(contents, [&](std::string_view part, size_t) { digest = digest * 31 + hash(part); });
   std::array<char, 2 * sizeof(digest)> text{};
   return {text.data(), std::to_chars(text.begin(), text.end(), digest, 16).ptr};
@@ -155,8 +155,10 @@ Descriptor create(const std::string& folder, const std::string& path, const Cont
   if (!tryLock(file, LOCK_SH)) return Descriptor();
   fill(file, contents);
   fchmod(file.get(), S_IRUSR | S_IXUSR);
-  for (size_t end = folder.size(); (end = path.find('/', end + 1)) != std::string::npos;) {
-    mkdir(path.substr(0, end).c_str(), S_IRWXU);
+  if (access(folderOf(path).c_str(), F_OK) != 0) {
+    for (size_t end = folder.size(); (end = path.find('/', end + 1)) != std::string::npos;) {
+      mkdir(path.substr(0, end).c_str(), S_IRWXU);
+    }
   }
   if (link(draft.c_str(), path.c_str()) != 0) {
     if (errno != EEXIST && errno != ENOENT) throwSystemError();
@@ -207,10 +209,16 @@ Contents contentsOf(const Descriptor& file) {
 }
 
 PrivateFile::PrivateFile(const Contents& contents, const std::string& source, Purpose purpose) {
+  // It is gone in a moment, and a file on disk costs more than the rest of a load.
+  if (purpose == Purpose::BriefStub && stampOf("/proc/self/exe")) {
+    placeInMemory(contents, source, /*needsPath=*/true);
+    return;
+  }
   // /var/tmp comes before /tmp, which is often in memory.
   const char* chosen = std::getenv("TMPDIR");
   for (const char* parent : {chosen, "/var/tmp", "/tmp"}) {
-    const std::string folder = ownFolderIn(parent, purpose != Purpose::Stub);
+    const std::string folder =
+        ownFolderIn(parent, purpose == Purpose::Pages || purpose == Purpose::Library);
     if (!folder.empty() && placeIn(folder, contents, source)) return;
   }
   placeInMemory(contents, source, purpose != Purpose::Pages);
@@ -220,9 +228,9 @@ PrivateFile::~PrivateFile() { remove(); }
 
 bool PrivateFile::placeIn(const std::string& folder, const Contents& contents,
                           const std::string& source) {
-  const std::string entry = folder + "/" + digestOf(contents, source);
+  const std::string entry = folder + source + "." + digestOf(contents);
   for (int serial = 1, attempts = 0; attempts < kMaxAttempts; serial++) {
-    const std::string path = (serial == 1 ? entry : entry + "-" + std::to_string(serial)) + source;
+    const std::string path = serial == 1 ? entry : entry + "-" + std::to_string(serial);
     if (!pathsInUse().add(path)) continue;
     path_ = path;
     folder_ = folder;
@@ -262,7 +270,9 @@ void PrivateFile::remove() {
   lock_.reset();
   removeIfUnused(path_);
   std::string above = folderOf(path_);
-  for (; above != folder_; above = folderOf(above)) rmdir(above.c_str());
+  while (above != folder_ && (rmdir(above.c_str()) == 0 || errno != ENOTEMPTY)) {
+    above = folderOf(above);
+  }
   pathsInUse().remove(path_);
   path_.clear();
   folder_.clear();

@@ -20,13 +20,14 @@ Contents contentsOf(const Descriptor& file);
 class PrivateFile {
  public:
   enum class Purpose {
-    Pages,    // to map the pages of a library from
-    Library,  // for the dynamic linker to open
-    Stub,     // the same, but it has no code, so a noexec file system will do
+    Pages,      // to map the pages of a library from
+    Library,    // for the dynamic linker to open
+    Stub,       // the same, but it has no code, so a noexec file system will do
+    BriefStub,  // one that is closed again at once
   };
 
-  // `source` is the absolute path of the file that it stands for, and ends its own path. No two
-  // private files of one process have the same path. Throws std::system_error.
+  // `source` is the absolute path of the file that it stands for, and is part of its own path. No
+  // two private files of one process have the same path. Throws std::system_error.
   PrivateFile(const Contents& contents, const std::string& source, Purpose purpose);
   PrivateFile(const PrivateFile&) = delete;
   PrivateFile& operator=(const PrivateFile&) = delete;
