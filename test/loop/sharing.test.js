@@ -1,6 +1,8 @@
 // Other code that uses the default context. Each fault here would be a hang.
+const fs = require('node:fs');
+const path = require('node:path');
 const { inChild, nodeHeaderFlags } = require('../support/child');
-const { fixture } = require('../support/fixtures');
+const { fixture, root, scratchFolder } = require('../support/fixtures');
 
 const files = {
   context: fixture('loop/context'),
@@ -50,6 +52,22 @@ describe.each([false, true])('a plugin may run the context itself (.async: %s)',
     const script = `(host, input, { inWorker }) => (host.mainLoop, inWorker(${withContext(callEach)}, input))`;
     expect(await inChild(script, { files, input })).toEqual(ways);
   });
+});
+
+test('a second copy of the package takes over the driving, and shares the context too', async () => {
+  const copy = scratchFolder();
+  for (const part of ['package.json', 'dist', 'build/Release/gobject_host.node']) {
+    fs.cpSync(path.join(root, part), path.join(copy, part), { recursive: true });
+  }
+  const script = `async (first, input, tools) => {
+    await tools.until(() => first.mainLoop.isDriving);
+    const second = require(input.copy);
+    await tools.until(() => second.mainLoop.isDriving && !first.mainLoop.isDriving);
+    return (${withContext(callEach)})(second, input, tools);
+  }`;
+  const names = [...ways, 'run_loop_too_late'];
+  expect(await inChild(script, { files, copy, input: { names, isAsync: true } })).toEqual(names);
+  fs.rmSync(copy, { recursive: true });
 });
 
 test.each(['iterate_too_late', 'run_loop_too_late', 'push_default_during_a_source'])(

@@ -117,7 +117,9 @@ void removeDriver(int alarm) {
   state.wakeDriver();
 }
 
-Admission beginTurn(int alarm, bool isMainThread) {
+namespace {
+
+Admission reserveTurn(int alarm, bool isMainThread) {
   static thread_local const platform::ThreadId thread = platform::currentThreadId();
   ThreadState& threadState = ThreadState::current();
   const State state;
@@ -135,17 +137,31 @@ Admission beginTurn(int alarm, bool isMainThread) {
   if (turns.wakesAfterVisits) return Admission::WaitForWake;
   // At a depth, Node itself runs inside a source, as it does in Electron.
   if (g_main_depth() > 0 || state.hasForeignLoop()) return Admission::ForeignLoop;
-  if (!g_main_context_acquire(nullptr)) return Admission::Owned;
+  if (turns.inTurn != nullptr) return Admission::Owned;  // by the driver that was first until now
   turns.inTurn = g_thread_self();
   return Admission::Granted;
+}
+
+void vacateTurn(const State& state) {
+  state.turns.inTurn = nullptr;
+  g_cond_broadcast(&state.turns.turnEnded);
+}
+
+}  // namespace
+
+Admission beginTurn(int alarm, bool isMainThread) {
+  const Admission admission = reserveTurn(alarm, isMainThread);
+  // Not under the lock: in a second copy of the addon, this call leads to the first copy's hook.
+  if (admission != Admission::Granted || g_main_context_acquire(nullptr)) return admission;
+  vacateTurn(State());
+  return Admission::Owned;
 }
 
 void endTurn(bool willSleep) {
   const State state;
   state.turns.wakesOnIteration = willSleep;
-  state.turns.inTurn = nullptr;
   g_main_context_release(nullptr);
-  g_cond_broadcast(&state.turns.turnEnded);
+  vacateTurn(state);
 }
 
 bool isInTurn() { return State().turns.inTurn == g_thread_self(); }
@@ -157,9 +173,7 @@ std::optional<Driver> presentDriver() {
   return Driver{turns.driverThread, turns.inTurn ? 0 : turns.driverState->nativeCall.load()};
 }
 
-void forgetThisThread() {
-  if (g_private_get(&untilThreadEnds) != nullptr) g_private_replace(&untilThreadEnds, nullptr);
-}
+void forgetThisThread() { forgetThread(g_thread_self()); }
 
 Visit::Visit() {
   const State state;
