@@ -134,13 +134,18 @@ GClosure* newClosure(const std::shared_ptr<const Signal>& signal,
   return closure;
 }
 
-std::shared_ptr<const Signal> withoutResult(Signal signal) {
-  signal.result = core::ValueType::of(G_TYPE_NONE);
-  return std::make_shared<Signal>(std::move(signal));
+// The signal as one handler sees it: with only its first arguments, and perhaps with no result.
+std::shared_ptr<const Signal> narrowed(std::shared_ptr<const Signal> signal, size_t argumentCount,
+                                       bool observes) {
+  if (argumentCount >= signal->parameters.size() && !observes) return signal;
+  auto copy = std::make_shared<Signal>(*signal);
+  if (argumentCount < copy->parameters.size()) copy->parameters.resize(argumentCount);
+  if (observes) copy->result = core::ValueType::of(G_TYPE_NONE);
+  return copy;
 }
 
-// connect(handle, signal, detail, handler, after, observes, waiting): the wrapper must hold
-// `handler`, for we do not.
+// connect(handle, signal, detail, handler, after, observes, waiting, argumentCount): the wrapper
+// must hold `handler`, for we do not.
 Napi::Value connect(const Call& call) {
   auto& wrappers = call.realm.state<Wrappers>();
   const auto signal = call.realm.state<Signals>().at(call[1]);
@@ -152,7 +157,8 @@ Napi::Value connect(const Call& call) {
   const auto waiting = static_cast<Waiting>(
       checkIndex(uint32FromJs(call[6]), static_cast<size_t>(Waiting::Always) + 1));
   const auto handler = std::make_shared<JsFunction>(call.realm, call[3], JsFunction::Hold::Weak);
-  GClosure* closure = newClosure(observes ? withoutResult(*signal) : signal, handler, waiting);
+  GClosure* closure =
+      newClosure(narrowed(signal, uint32FromJs(call[7]), observes), handler, waiting);
   const gulong id =
       hooks ? core::addObserver(pin.object(), signal->id, detail, closure)
             : g_signal_connect_closure_by_id(pin.object(), signal->id, detail, closure, after);

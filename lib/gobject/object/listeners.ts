@@ -2,6 +2,8 @@
 // weakly, so a handler that captures its own object does not keep it alive.
 import { checkBoolean, checkOptions } from '../../support/validate';
 import { invalidValue } from '../../support/messages';
+import { visibleArguments } from '../../support/arity';
+import { Boxed } from '../value/boxed';
 import { unchanged } from '../value/codec';
 import type { Signal } from './members';
 import { Waiting } from '../../native/enums';
@@ -31,8 +33,8 @@ export interface HandlerOptions {
   /**
    * Whether another thread that emits the signal waits until the handler has returned, although
    * the signal has no result. A thread always waits for a result. If this option is left out, the
-   * thread waits for a signal that has a raw pointer among its parameters, unless that wait would
-   * deadlock.
+   * thread waits for a signal of GStreamer, and for one that has a raw pointer among its
+   * parameters, unless that wait would deadlock.
    */
   readonly wait?: boolean | undefined;
 }
@@ -56,26 +58,33 @@ export function checkHandlerOptions(options: unknown, subject: string): HandlerO
 
 function rawHandler(
   target: object,
-  { params, result, subject }: Signal,
+  { params, result, subject, lentArguments }: Signal,
   handler: Handler,
 ): RawHandler {
   if (result === null && params.every(({ fromNative }) => fromNative === unchanged))
     return handler.bind(target);
   const resultSubject = `The result of a handler of ${subject}`;
   return (...wires) => {
-    const answer = handler.apply(
-      target,
-      params.map(({ fromNative }, index) => fromNative(wires[index])),
-    );
-    return result === null || answer === undefined
-      ? undefined
-      : result.toNative(answer, resultSubject);
+    const args = params.map(({ fromNative }, index) => fromNative(wires[index]));
+    try {
+      const answer = handler.apply(target, args);
+      return result === null || answer === undefined
+        ? undefined
+        : result.toNative(answer, resultSubject);
+    } finally {
+      for (const index of lentArguments) Boxed.of(args[index])?.release();
+    }
   };
 }
 
-function waitingFor(signal: Signal, wait: boolean | undefined): number {
+function waitingFor(
+  { defaultWaiting }: Signal,
+  wait: boolean | undefined,
+  observe: boolean,
+): number {
   if (wait !== undefined) return wait ? Waiting.always : Waiting.never;
-  return signal.waitsByDefault ? Waiting.unlessDeadlocked : Waiting.never;
+  // An observer that is late does no harm, so it must not cause an error.
+  return observe && defaultWaiting === Waiting.always ? Waiting.unlessDeadlocked : defaultWaiting;
 }
 
 function isSameSignal(a: Signal, b: Signal): boolean {
@@ -97,7 +106,10 @@ export class Listeners {
     handler: Handler,
     { after = false, observe = false, wait, once, onRelease }: ListenOptions,
   ): Listener {
-    const call = rawHandler(this.#target, observe ? { ...signal, result: null } : signal, handler);
+    // An argument that the handler cannot see gets no wrapper, which might keep a whole frame alive.
+    const params = signal.params.slice(0, visibleArguments(handler));
+    const result = observe ? null : signal.result;
+    const call = rawHandler(this.#target, { ...signal, params, result }, handler);
     const callOnce: RawHandler = (...wires) => {
       this.remove(listener);
       return call(...wires);
@@ -110,7 +122,8 @@ export class Listeners {
       raw,
       after,
       observe,
-      waitingFor(signal, wait),
+      waitingFor(signal, wait, observe),
+      params.length,
     );
     const listener = { signal, handler, raw, connection, onRelease };
     this.#all.add(listener);

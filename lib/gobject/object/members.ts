@@ -7,6 +7,7 @@ import { indexOfType, kindOfType, type GType } from '../type/gtype';
 import { codecFor, type Codec } from '../value/codec';
 import { isNumberKind, numberCodec } from '../value/numbers';
 import { registerReader, type RegisterReader } from '../value/registers';
+import { defaultWaiting, lentArguments } from './default-waiting';
 import { properties } from './native';
 
 export interface Property extends Codec {
@@ -25,7 +26,10 @@ export interface Signal {
   readonly params: readonly (Codec & { readonly subject: string })[];
   /** Null if it returns nothing. */
   readonly result: Codec | null;
-  readonly waitsByDefault: boolean;
+  /** A value of `Waiting`. */
+  readonly defaultWaiting: number;
+  /** The indices of the boxed arguments that are released when a handler returns. */
+  readonly lentArguments: readonly number[];
 }
 
 export function camelCase(name: string): string {
@@ -37,15 +41,6 @@ function propertyCodec({ type, minimum, maximum }: PropertyDescription): Codec {
   return isNumberKind(kind) && minimum !== undefined && maximum !== undefined
     ? numberCodec(kind, [minimum, maximum])
     : codecFor(type);
-}
-
-/**
- * Whether a thread that emits the signal waits for a handler that was given no `wait` option. If
- * that wait would deadlock, the emission is queued, with no error.
- */
-function waitsByDefault({ params }: SignalDescription): boolean {
-  // What a raw pointer points at cannot be copied, and may be gone once the emission is over.
-  return params.some((type) => kindOfType(type) === 'pointer');
 }
 
 function findByName<T extends { name: string }>(all: T[], name: string): T | undefined {
@@ -124,7 +119,8 @@ export class Members {
         subject: `${subject}, argument ${index + 1}`,
       })),
       result: kindOfType(description.returns) === 'void' ? null : codecFor(description.returns),
-      waitsByDefault: waitsByDefault(description),
+      defaultWaiting: defaultWaiting(description),
+      lentArguments: lentArguments(description),
     };
     // Other details may be made up without end, and GLib already keeps each as a quark.
     if (this.#signals.size < 1000) this.#signals.set(name, signal);

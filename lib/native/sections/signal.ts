@@ -15,6 +15,7 @@ export interface SignalSection {
     after: boolean,
     observes: boolean,
     waiting: number,
+    argumentCount: number,
   ): number;
   disconnect(handle: number, connection: number): void;
   /** For up to two parameters. */
