@@ -1,6 +1,9 @@
+import { inspect, type InspectOptions } from 'node:util';
+import type { GType } from '../gobject/type';
 import { Boxed } from '../gobject/value';
 import { invalidValue } from '../support/messages';
 import { checkString } from '../support/validate';
+import { rememberType, withTypeFromC } from './field-types';
 import { declare } from './library';
 import { typed } from './typed-values';
 
@@ -16,6 +19,7 @@ const structure = declare('gst_structure_', {
   n_fields: { params: ['gpointer'], returns: 'gint' },
   nth_field_name: { params: ['gpointer', 'guint'], returns: 'gchararray' },
   get_value: { params: ['gpointer', 'gchararray'], returns: 'GValue' },
+  get_field_type: { params: ['gpointer', 'gchararray'], returns: 'GType' },
   set_value: { params: ['gpointer', 'gchararray', 'GValue'] },
 });
 
@@ -59,18 +63,17 @@ export class Structure {
   /** The name of the structure. In caps it is the media type, such as `video/x-raw`. */
   readonly name: string;
   /** The value of each field. The keys keep GStreamer's spelling, such as `pixel-aspect-ratio`. */
-  readonly fields: Readonly<Record<string, unknown>>;
+  declare readonly fields: Readonly<Record<string, unknown>>;
   readonly #boxed: Boxed;
+  #entries: readonly (readonly [name: string, value: unknown, type: GType])[] | undefined;
+  #fields: Readonly<Record<string, unknown>> | undefined;
 
   /** Wraps a `GstStructure` that came from C. To make a new structure, use `Structure.from`. */
   constructor(boxed: Boxed) {
     this.#boxed = checkBoxed(boxed, 'GstStructure', 'Structure');
     this.name = structure.get_name(boxed);
-    const entries = listOf(structure.n_fields(boxed), (index) => {
-      const name = structure.nth_field_name(boxed, index);
-      return [name, structure.get_value(boxed, name)] as const;
-    });
-    this.fields = Object.freeze(Object.fromEntries(entries));
+    // Most structures are those of messages that nobody reads, and a field may hold a whole frame.
+    Object.defineProperty(this, 'fields', { enumerable: true, get: () => this.#readFields() });
     Object.freeze(this);
   }
 
@@ -91,6 +94,23 @@ export class Structure {
   /** The structure in GStreamer's notation, such as `options, quality=(int)80;`. */
   toString(): string {
     return structure.to_string(this.#boxed);
+  }
+
+  /** Makes `console.log` show the fields. */
+  [Symbol.for('nodejs.util.inspect.custom')](depth: number, options: InspectOptions): string {
+    return depth < 0 ? '[Structure]' : `Structure ${inspect({ ...this }, { ...options, depth })}`;
+  }
+
+  #readFields(): Readonly<Record<string, unknown>> {
+    const boxed = this.#boxed;
+    this.#entries ??= listOf(structure.n_fields(boxed), (index) => {
+      const name = structure.nth_field_name(boxed, index);
+      return [name, structure.get_value(boxed, name), structure.get_field_type(boxed, name)];
+    });
+    for (const entry of this.#entries) rememberType(this.name, ...entry);
+    return (this.#fields ??= Object.freeze(
+      Object.fromEntries(this.#entries.map(([name, value]) => [name, value])),
+    ));
   }
 }
 
@@ -124,7 +144,7 @@ export class Caps {
    * ```
    */
   static from(value: CapsLike): Caps {
-    return caps.copy(capsToC(value, 'Caps.from')) as Caps;
+    return toCaps(value, 'Caps.from');
   }
 
   /** The caps in GStreamer's notation, such as `video/x-raw, width=(int)320`. */
@@ -154,9 +174,14 @@ export function structureToC(value: unknown, subject: string): Boxed {
   }
   const boxed = Boxed.of(structure.new_empty(name))!;
   for (const [key, field] of Object.entries(fields)) {
-    structure.set_value(boxed, key, typed(field, `${subject}, field '${key}'`));
+    const exact = withTypeFromC(name, key, field);
+    structure.set_value(boxed, key, typed(exact, `${subject}, field '${key}'`));
   }
   return boxed;
+}
+
+export function toCaps(value: unknown, subject: string): Caps {
+  return caps.copy(capsToC(value, subject)) as Caps;
 }
 
 export function capsToC(value: unknown, subject: string): Boxed {

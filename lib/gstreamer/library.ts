@@ -10,6 +10,10 @@ type Functions<Signatures> = {
 /** For a parameter that is always given NULL. */
 export const unused = { type: 'gpointer', nullable: true } as const;
 
+/** A value whose receiver frees it, or NULL. */
+export const own = <const Type extends string>(type: Type) =>
+  ({ type, transfer: 'full', nullable: true }) as const;
+
 function open(name: string, debianPackage: string): GModule {
   try {
     const library = GModule.open(name);
@@ -28,6 +32,7 @@ function open(name: string, debianPackage: string): GModule {
 
 let core: GModule | undefined;
 let app: GModule | undefined;
+let base: GModule | undefined;
 
 export function coreLibrary(): GModule {
   if (core === undefined) {
@@ -41,6 +46,11 @@ export function coreLibrary(): GModule {
     core = library;
   }
   return core;
+}
+
+export function baseLibrary(): GModule {
+  coreLibrary();
+  return (base ??= open('libgstbase-1.0.so.0', 'libgstreamer1.0-0'));
 }
 
 export function appLibrary(): GModule {

@@ -1,10 +1,11 @@
-import type { UntypedObject } from '../gobject/object';
 import { readField } from '../call';
-import { type Boxed } from '../gobject/value';
+import type { UntypedObject } from '../gobject/object';
+import { Boxed } from '../gobject/value';
 import { mainLoop } from '../loop/main-loop';
-import type { GError } from '../support/errors';
 import type { Structure } from './caps';
+import { errorOf, type ElementError } from './errors';
 import { declare } from './library';
+import { sizeOf } from './sizes';
 
 /** What an element has posted on a pipeline's bus. */
 export interface Message {
@@ -14,8 +15,8 @@ export interface Message {
   readonly source: UntypedObject | null;
   /** The details of the message, such as the field `new-state`, or `null` if it has none. */
   readonly structure: Structure | null;
-  /** The `GError` that a message of the type `error`, `warning` or `info` carries. */
-  readonly error?: GError;
+  /** The error that a message of the type `error`, `warning` or `info` carries. */
+  readonly error?: ElementError;
   /** How many messages before this one were dropped because nobody read them. */
   readonly missed?: number;
 }
@@ -32,16 +33,20 @@ export function readMessage(boxed: Boxed): Message {
   const type = gst.type_get_name(readField(boxed, Offset.type, 'guint')!);
   const source = readField(boxed, Offset.source, 'GObject');
   const structure = gst.get_structure(boxed) as Structure | null;
-  const error = structure?.fields.gerror as GError | undefined;
+  const hasError = structure && ['error', 'warning', 'info'].includes(type);
+  const error = hasError && errorOf(source, structure);
   return Object.freeze({ type, source, structure, ...(error && { error }) });
 }
 
 const MAX_UNREAD = 1000;
+const MAX_UNREAD_BYTES = 16 * 1024 * 1024;
 
 /** The messages that one reader has yet to read. */
 export class MessageQueue implements AsyncIterableIterator<Message> {
-  readonly #unread: Message[] = [];
+  readonly #unread: { message: Message; bytes: number }[] = [];
   readonly #readers: ((result: IteratorResult<Message>) => void)[] = [];
+  /** Of the frames and images in the unread messages. */
+  #bytes = 0;
   #missed = 0;
   #isEnded = false;
 
@@ -53,9 +58,13 @@ export class MessageQueue implements AsyncIterableIterator<Message> {
     if (this.#isEnded) return;
     const reader = this.#readers.shift();
     if (reader) return reader({ value: message });
-    if (this.#unread.push(message) <= MAX_UNREAD) return;
-    this.#unread.shift();
-    this.#missed++;
+    const bytes = sizeOf('GstStructure', Boxed.of(message.structure));
+    while (this.#unread.length >= MAX_UNREAD || this.#isTooLargeFor(bytes)) {
+      this.#shift();
+      this.#missed++;
+    }
+    this.#unread.push({ message, bytes });
+    this.#bytes += bytes;
   }
 
   end(): void {
@@ -64,7 +73,7 @@ export class MessageQueue implements AsyncIterableIterator<Message> {
   }
 
   async next(): Promise<IteratorResult<Message>> {
-    const message = this.#unread.shift();
+    const message = this.#shift();
     const missed = this.#missed;
     this.#missed = 0;
     if (message) return { value: missed > 0 ? Object.freeze({ ...message, missed }) : message };
@@ -83,5 +92,16 @@ export class MessageQueue implements AsyncIterableIterator<Message> {
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  // One frame is always kept, however large it is.
+  #isTooLargeFor(bytes: number): boolean {
+    return bytes > 0 && this.#bytes > 0 && this.#bytes + bytes > MAX_UNREAD_BYTES;
+  }
+
+  #shift(): Message | undefined {
+    const oldest = this.#unread.shift();
+    this.#bytes -= oldest?.bytes ?? 0;
+    return oldest?.message;
   }
 }

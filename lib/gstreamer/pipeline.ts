@@ -4,159 +4,272 @@ import type { Boxed } from '../gobject/value';
 import { HostError } from '../support/errors';
 import { invalidState } from '../support/messages';
 import { checkString } from '../support/validate';
-import { awaitPadHandlers, checkKind, elementsOf, isKind, nameOf } from './elements';
-import { declare, unused } from './library';
-import { readMessage, type Message } from './messages';
-import { Run } from './run';
-import { SinkStream, SourceStream } from './streams';
-
-const ownObject = { type: 'GObject', transfer: 'full', nullable: true } as const;
+import { signalOf, type AbortOptions } from './abort';
+import { AppElements } from './app-elements';
+import { checkSample, type SampleLike } from './app-source';
+import { addElement, attach, type AttachOptions } from './attach';
+import { repeatDelayedLinks } from './delayed-links';
+import { checkKind, elementsOf, isKind, nameOf, outermost } from './elements';
+import { declare, own, unused } from './library';
+import type { Message } from './messages';
+import { remove } from './remove';
+import { copySample, type Sample } from './sample';
+import { StateDriver } from './state';
+import type { Time } from './time';
+import { endStream, queryTime, seek, type SeekOptions } from './timeline';
 
 const gst = declare('gst_', {
   parse_launch_full: {
     params: ['gchararray', unused, 'GstParseFlags'],
-    returns: ownObject,
+    returns: own('GObject'),
     throws: true,
   },
-  pipeline_new: { params: [unused], returns: ownObject },
-  bin_add: { params: ['GObject', 'GObject'], returns: 'gboolean' },
-  bin_get_by_name: { params: ['GObject', 'gchararray'], returns: ownObject },
-  bin_recalculate_latency: { params: ['GObject'], returns: 'gboolean' },
-  element_set_state: { params: ['GObject', 'GstState'], returns: 'GstStateChangeReturn' },
-  element_get_bus: { params: ['GObject'], returns: ownObject },
-  bus_enable_sync_message_emission: { params: ['GObject'] },
-  bus_pop: {
-    params: ['GObject'],
-    returns: { type: 'GstMessage', transfer: 'full', nullable: true },
-  },
-  object_ref: { params: ['GObject'], returns: 'gpointer' },
-  object_unref: { params: ['GObject'] },
+  pipeline_new: { params: [unused], returns: own('GObject') },
+  bin_get_by_name: { params: ['GObject', 'gchararray'], returns: own('GObject') },
+  debug_bin_to_dot_data: { params: ['GObject', 'guint'], returns: own('gchararray') },
 });
 
-type State = 'null' | 'paused' | 'playing';
+const GST_DEBUG_GRAPH_SHOW_ALL = 15;
 
-// A running pipeline goes on whether or not its user keeps it.
-const running = new Set<Pipeline>();
-
-/** A `GstPipeline`. Its state changes on other threads, one change after another. */
+/**
+ * A `GstPipeline`. Its state changes on other threads, one change after another. A method that
+ * takes the name of an element also takes the element itself.
+ */
 export class Pipeline implements AsyncDisposable {
   /** The `GstPipeline` itself, such as a `playbin`. Leave its state to this class. */
   readonly object: UntypedObject;
-  readonly #bus: GObject;
-  readonly #streams = new Map<GObject, Readable | Writable>();
-  #run = new Run();
-  /** The run that the bus speaks of, which `stop()` has already replaced while it is at work. */
-  #activeRun: Run | undefined;
-  #lastFinished: Run | undefined;
-  #state: State | 'ready' = 'null';
-  #target: State = 'null';
-  #changes: Promise<unknown> = Promise.resolve();
+  readonly #driver: StateDriver;
+  #latestApps: AppElements | undefined;
   #disposal: Promise<void> | undefined;
 
   /** Takes charge of an existing `GstPipeline`. To make a new pipeline, use `parseLaunch`. */
   constructor(pipeline: GObject) {
-    this.object = awaitPadHandlers(
-      checkKind(pipeline, 'new Pipeline', 'GstPipeline'),
-    ) as UntypedObject;
-    this.#bus = gst.element_get_bus(pipeline)!;
-    // Unlike a watch, this needs no main context, which another thread may be running.
-    gst.bus_enable_sync_message_emission(this.#bus);
+    this.object = checkKind(pipeline, 'new Pipeline', 'GstPipeline') as UntypedObject;
+    this.#driver = new StateDriver(pipeline);
+  }
+
+  /** How far the stream has played, in nanoseconds, or `null` if that is unknown. */
+  get position(): bigint | null {
+    return this.#driver.isPrerolled ? queryTime(this.object, 'position') : null;
+  }
+
+  /** How long the stream is, in nanoseconds, or `null` if that is unknown. */
+  get duration(): bigint | null {
+    return this.#driver.isPrerolled ? queryTime(this.object, 'duration') : null;
   }
 
   /**
    * Finds the element of that name, also inside the bins of the pipeline.
    *
-   * @throws `ERR_NO_SUCH_MEMBER` if there is none. The message lists the names that exist.
+   * @throws {HostError} `ERR_NO_SUCH_MEMBER` if there is none. The message lists the names.
    */
-  element(name: string): UntypedObject {
-    this.#checkUsable('element');
-    const found = gst.bin_get_by_name(this.object, checkString(name, 'pipeline.element'));
-    if (found) return awaitPadHandlers(found);
-    const names = elementsOf(this.object).map(nameOf).sort().join(', ') || 'none';
-    throw new HostError(
-      'ERR_NO_SUCH_MEMBER',
-      `The pipeline has no element '${name}'. It has: ${names}. Name one with name=${name}.`,
-    );
+  element(name: string | GObject): UntypedObject {
+    return this.#find(name, 'element', 'GstElement');
+  }
+
+  /**
+   * Starts the pipeline and resolves when it plays. It does not wait for the first data of an
+   * appsrc or a network receiver.
+   *
+   * @throws {GError} The `ElementError` that an element posts on the bus.
+   */
+  async play(options?: AbortOptions): Promise<void> {
+    await this.#driver.reach('playing', this.#signalFor('play', options));
+  }
+
+  /**
+   * Pauses the pipeline and resolves when each sink has a buffer. It waits for data only as far as
+   * `play` does.
+   *
+   * @throws {GError} The `ElementError` that an element posts on the bus.
+   */
+  async pause(options?: AbortOptions): Promise<void> {
+    await this.#driver.reach('paused', this.#signalFor('pause', options));
+  }
+
+  /**
+   * Goes to a time in the stream, and resolves when the sinks have the data of that time. It also
+   * works after the end of the stream. A pipeline that is stopped is paused first.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the stream cannot seek. The pipeline goes on.
+   * @example
+   * ```js
+   * const pipeline = parseLaunch('videotestsrc ! fakesink');
+   * await pipeline.seek(2n * SECOND);
+   * console.log(pipeline.position); // Prints: 2000000000n
+   * await pipeline.stop();
+   * ```
+   */
+  async seek(time: Time, options?: SeekOptions): Promise<void> {
+    this.#checkUsable('seek');
+    await seek(this.object, this.#driver, time, options);
+  }
+
+  /**
+   * Ends the stream at its sources, and resolves when the end has reached every sink. Only then has
+   * a muxer finished its file. A paused pipeline is set to play for that. Call `stop` afterwards.
+   *
+   * @throws {GError} The `ElementError` that an element posts on the bus.
+   */
+  async end(options?: AbortOptions): Promise<void> {
+    await endStream(this.object, this.#driver, this.#apps, this.#signalFor('end', options));
+  }
+
+  /** Stops at once and frees what the elements hold. `play` then starts from the beginning. */
+  stop(): Promise<void> {
+    return this.#disposal ?? this.#driver.stop();
+  }
+
+  /** Resolves at the end of the stream or on `stop()`, and rejects with the bus's `ElementError`. */
+  finished(): Promise<void> {
+    return (this.#driver.stoppedRun ?? this.#driver.run).until(() => false);
+  }
+
+  /** The bus's messages, up to an `eos` or `error`, or until `stop()`. */
+  messages(): AsyncIterableIterator<Message> {
+    return (this.#driver.stoppedRun ?? this.#driver.run).messages();
+  }
+
+  /**
+   * The buffers of an appsink with their times and format. `data` is GStreamer's own memory: do not
+   * change it, and copy what you keep, because the next step empties it. The pipeline waits for a
+   * slow reader.
+   *
+   * @example
+   * ```js
+   * const pipeline = parseLaunch('videotestsrc num-buffers=2 ! appsink name=out');
+   * await pipeline.play();
+   * for await (const { pts } of pipeline.samples('out')) console.log(pts);
+   * await pipeline.stop();
+   * // Prints: 0n
+   * // Prints: 33333333n
+   * ```
+   */
+  samples(appsink: string | GObject): AsyncIterableIterator<Sample> {
+    return this.#apps.samples(this.#find(appsink, 'samples', 'GstAppSink'));
+  }
+
+  /**
+   * A copy of the frame that a sink shows now, also while the pipeline is paused and while a reader
+   * is open. It is `null` if the sink has none.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the sink has `enable-last-sample=false`.
+   */
+  currentSample(sink: string | GObject): Sample | null {
+    const element = this.#find(sink, 'currentSample', 'GstBaseSink');
+    if (!element.get('enable-last-sample')) {
+      throw invalidState(
+        `'${nameOf(element)}' keeps no frame. Set its enable-last-sample to true.`,
+      );
+    }
+    using sample = element.get('last-sample') as Boxed | null;
+    return sample && copySample(sample, element);
+  }
+
+  /**
+   * Gives an appsrc a copy of `sample.data` with its times, and resolves when the appsrc has room
+   * for more. `null` ends the stream. For times to count, the appsrc needs `format=time`.
+   *
+   * @throws {HostError} `ERR_INVALID_STATE` if the stream has ended or the pipeline was stopped.
+   */
+  async push(appsrc: string | GObject, sample: SampleLike | null): Promise<void> {
+    const source = this.#find(appsrc, 'push', 'GstAppSrc');
+    const checked = sample === null ? null : checkSample(sample, 'pipeline.push');
+    const { stoppedRun } = this.#driver;
+    stoppedRun?.throwIfFailed();
+    if (stoppedRun)
+      throw invalidState('pipeline.push: the pipeline was stopped. Call play() first.');
+    this.#driver.run.isAwaited = true;
+    await this.#apps.source(source).push(checked);
+  }
+
+  /** The buffers of an appsink, each copied to a `Buffer`. The pipeline waits for a slow reader. */
+  readable(appsink: string | GObject): Readable {
+    return this.#apps.readable(this.#find(appsink, 'readable', 'GstAppSink'));
+  }
+
+  /** Feeds an appsrc, a buffer for each chunk. `end()` ends its stream. */
+  writable(appsrc: string | GObject): Writable {
+    return this.#apps.writable(this.#find(appsrc, 'writable', 'GstAppSrc'));
   }
 
   /**
    * Adds an element from `makeElement` to a pipeline that is not running.
    *
-   * @throws `ERR_INVALID_STATE` if the pipeline runs, the element has a parent, or its name is taken.
+   * @throws {HostError} `ERR_INVALID_STATE` if the pipeline runs, or if the element has a parent or
+   * its name is taken.
    */
   add(element: GObject): void {
     this.#checkUsable('add');
     const name = nameOf(checkKind(element, 'pipeline.add', 'GstElement'));
-    if (this.#target !== 'null' || this.#activeRun) {
-      throw invalidState(`'${name}' cannot be added to a running pipeline. Await stop() first.`);
+    if (!this.#driver.isIdle) {
+      throw invalidState(
+        `add() cannot start '${name}' in a running pipeline. Use await pipeline.attach(element).`,
+      );
     }
-    if (element === this.object || element.get('parent') !== null) {
-      throw invalidState(`'${name}' is in a pipeline already. Make another element.`);
-    }
-    if (gst.bin_get_by_name(this.object, name) || !gst.bin_add(this.object, element)) {
-      throw invalidState(`The pipeline has an element '${name}' already. Give it another name.`);
-    }
+    addElement(this.object, element);
   }
 
   /**
-   * Starts the pipeline and resolves when it plays. With an appsrc, it does not wait for data.
+   * Adds an element or a description to the pipeline, links it and starts it, also while the
+   * pipeline plays. Resolves to the element, or to the bin that holds what was described.
    *
-   * @throws The `GError` that an element posts on the bus.
+   * @throws {GError} The parser's error, or the `ElementError` of a part that cannot start.
+   * @throws {HostError} `ERR_INVALID_STATE` if it cannot be linked. The pipeline stays as it was.
+   * @example
+   * ```js
+   * const pipeline = parseLaunch('audiotestsrc is-live=true ! tee name=split ! queue ! fakesink');
+   * await pipeline.play();
+   * const branch = await pipeline.attach('queue ! wavenc ! filesink location=tone.wav', {
+   *   from: 'split',
+   * });
+   * await new Promise((resolve) => setTimeout(resolve, 200));
+   * await pipeline.remove(branch);
+   * await pipeline.stop();
+   * ```
    */
-  play(): Promise<void> {
-    return this.#reach('playing', 'play');
+  async attach(part: string | GObject, options?: AttachOptions): Promise<UntypedObject> {
+    this.#checkUsable('attach');
+    return attach(this, this.#driver, part, options);
   }
 
   /**
-   * Pauses the pipeline and resolves when each sink has a buffer. With an appsrc, it does not wait
-   * for data.
+   * Takes an element or an attached branch out, also while the pipeline plays. A branch that ends in
+   * a sink first gets the end of the stream, so that its file is complete. A filter's neighbours
+   * are linked to each other. After an abort or an error, the part is removed all the same.
    *
-   * @throws The `GError` that an element posts on the bus.
+   * @throws {GError} The `ElementError` that the branch posts while it finishes.
    */
-  pause(): Promise<void> {
-    return this.#reach('paused', 'pause');
+  async remove(part: string | GObject, options?: AbortOptions): Promise<void> {
+    const element = this.#find(part, 'remove', 'GstElement');
+    await remove(
+      this.object,
+      element,
+      this.#driver,
+      this.#apps,
+      signalOf(options, 'pipeline.remove'),
+    );
   }
 
-  /** Ends the streams and frees what the elements hold. `play` then starts from the beginning. */
-  async stop(): Promise<void> {
-    if (this.#disposal) return this.#disposal;
-    const run = this.#run;
-    this.#run = new Run();
-    this.#lastFinished = run.ending || this.#target !== 'null' ? run : this.#lastFinished;
-    this.#target = 'null';
-    this.#streams.clear();
-    run.stop();
-    await this.#inTurn(() => this.#shutDown());
-  }
-
-  /** Resolves at the end of the stream or on `stop()`, and rejects with the bus's `GError`. */
-  finished(): Promise<void> {
-    return (this.#lastFinished ?? this.#run).until(() => false);
-  }
-
-  /** The bus's messages, up to an `eos` or `error`, or until `stop()`. */
-  messages(): AsyncIterableIterator<Message> {
-    return (this.#lastFinished ?? this.#run).messages();
-  }
-
-  /** The buffers of an appsink, a `Buffer` each. The pipeline waits for a slow reader. */
-  readable(appsinkName: string): Readable {
-    return this.#stream(appsinkName, 'readable', 'GstAppSink', SinkStream);
-  }
-
-  /** Feeds an appsrc, a buffer for each chunk. `end()` ends its stream. */
-  writable(appsrcName: string): Writable {
-    return this.#stream(appsrcName, 'writable', 'GstAppSrc', SourceStream);
+  /** The elements, their links and the formats between them, as text for Graphviz's `dot`. */
+  toDot(): string {
+    this.#checkUsable('toDot');
+    return gst.debug_bin_to_dot_data(this.object, GST_DEBUG_GRAPH_SHOW_ALL)!;
   }
 
   /** Stops the pipeline and releases it. */
   [Symbol.asyncDispose](): Promise<void> {
     return (this.#disposal ??= this.stop().then(() => {
-      this.#lastFinished = this.#run;
-      this.#run.stop();
-      this.#bus.release();
+      this.#latestApps = undefined;
+      this.#driver.release();
       this.object.release();
     }));
+  }
+
+  get #apps(): AppElements {
+    const { run } = this.#driver;
+    if (this.#latestApps?.run !== run) this.#latestApps = new AppElements(run);
+    return this.#latestApps;
   }
 
   #checkUsable(method: string): void {
@@ -164,103 +277,40 @@ export class Pipeline implements AsyncDisposable {
     throw invalidState(`pipeline.${method}: it has been disposed of. Call parseLaunch again.`);
   }
 
-  #stream<Stream extends Readable | Writable>(
-    name: string,
-    method: string,
-    type: string,
-    Class: new (element: GObject, run: Run) => Stream,
-  ): Stream {
-    const element = checkKind(this.element(name), `pipeline.${method}('${name}')`, type);
-    if (!this.#streams.has(element)) this.#streams.set(element, new Class(element, this.#run));
-    return this.#streams.get(element) as Stream;
-  }
-
-  #inTurn<Result>(change: () => Promise<Result>): Promise<Result> {
-    const result = this.#changes.then(change);
-    this.#changes = result.catch(() => {});
-    return result;
-  }
-
-  async #reach(state: State, method: string): Promise<void> {
+  #signalFor(method: string, options: unknown): AbortSignal | undefined {
     this.#checkUsable(method);
-    const run = this.#run;
-    run.isAwaited = true;
-    this.#lastFinished = undefined;
-    this.#target = state;
-    run.changed();
-    const isPending = await this.#inTurn(() => this.#change(run, state));
-    // An appsrc's first buffer, without which no sink is ready, may be waiting for this promise.
-    const needsData = (): boolean =>
-      elementsOf(this.object).some(({ gtype }) => isKind(gtype, 'GstAppSrc'));
-    await run.until(
-      () => !isPending || this.#state === state || this.#target !== state || needsData(),
+    return signalOf(options, `pipeline.${method}`);
+  }
+
+  #find(name: unknown, method: string, type: string): UntypedObject {
+    this.#checkUsable(method);
+    const subject = `pipeline.${method}`;
+    if (typeof name === 'string') {
+      const found = this.#named(checkString(name, subject));
+      return checkKind(found, `${subject}('${name}')`, type) as UntypedObject;
+    }
+    const element = checkKind(name, subject, type);
+    // It may be in no pipeline yet: a playbin takes its sinks in only when it plays.
+    const root = outermost(element);
+    if (root === this.object || !isKind(root.gtype, 'GstPipeline')) return element as UntypedObject;
+    throw invalidState(`${subject}: '${nameOf(element)}' is in another pipeline.`);
+  }
+
+  #named(name: string): GObject {
+    const found = gst.bin_get_by_name(this.object, name);
+    if (found) return found;
+    const names = elementsOf(this.object).map(nameOf).sort().join(', ') || 'none';
+    throw new HostError(
+      'ERR_NO_SUCH_MEMBER',
+      `The pipeline has no element '${name}'. It has: ${names}. Name one with name=${name}.`,
     );
   }
-
-  /** Tells whether the change goes on by itself. */
-  async #change(run: Run, state: State): Promise<boolean> {
-    if (run.ending && (run.ending.by === 'error' || run !== this.#run)) return false;
-    this.#startUp(run);
-    const result = await gst.element_set_state.async(this.object, state);
-    if (result !== 'failure') {
-      run.isStarted = run === this.#run;
-      run.changed();
-      return result === 'async';
-    }
-    const error = invalidState(
-      `The pipeline cannot go to the state '${state}', and no element said why. Set GST_DEBUG=2.`,
-    );
-    run.end({ by: 'error', error });
-    // The elements that did start would otherwise keep their files and threads.
-    if (run === this.#run) void this.stop();
-    return false;
-  }
-
-  #startUp(run: Run): void {
-    if (this.#activeRun) return;
-    this.#activeRun = run;
-    running.add(this);
-    this.#bus.on('sync-message', this.#onMessage);
-    // If a worker ends now, its wrapper must not be what frees a pipeline whose threads are running.
-    gst.object_ref(this.object);
-  }
-
-  async #shutDown(): Promise<void> {
-    if (!this.#activeRun) return;
-    await gst.element_set_state.async(this.object, 'null');
-    await Promise.allSettled(this.#activeRun.pulls.values());
-    this.#bus.off('sync-message', this.#onMessage);
-    gst.object_unref(this.object);
-    running.delete(this);
-    this.#activeRun = undefined;
-    this.#state = 'null';
-  }
-
-  readonly #onMessage = (boxed: unknown): void => {
-    using own = boxed as Boxed;
-    const message = readMessage(own);
-    // The bus also queues each message, for a reader that there is not.
-    for (let queued; (queued = gst.bus_pop(this.#bus) as Boxed | null);) queued.release();
-
-    const run = this.#activeRun;
-    if (message.type === 'state-changed' && message.source === this.object) {
-      this.#state = message.structure?.fields['new-state'] as State;
-    }
-    run?.receive(message);
-    if (!run || run.ending) return;
-    // GStreamer leaves these two to the application.
-    if (message.type === 'latency') {
-      void this.#inTurn(() => gst.bin_recalculate_latency.async(this.object));
-    } else if (message.type === 'clock-lost' && this.#target === 'playing') {
-      void this.#inTurn(() => this.#change(run, 'paused').then(() => this.#change(run, 'playing')));
-    }
-  };
 }
 
 /**
  * Makes a pipeline from a description in the syntax of `gst-launch-1.0`.
  *
- * @throws The parser's `GError`, for example if an element does not exist or cannot be linked.
+ * @throws {GError} The parser's error, for example if an element does not exist.
  * @example
  * ```js
  * const pipeline = parseLaunch('videotestsrc num-buffers=10 ! fakesink');
@@ -272,6 +322,7 @@ export class Pipeline implements AsyncDisposable {
 export function parseLaunch(description: string): Pipeline {
   const text = checkString(description, 'parseLaunch');
   const parsed = gst.parse_launch_full(text, null, ['fatal-errors']);
+  if (parsed) repeatDelayedLinks(parsed, text);
   if (parsed && isKind(parsed.gtype, 'GstPipeline')) return new Pipeline(parsed);
   const pipeline = new Pipeline(gst.pipeline_new(null)!);
   if (parsed) pipeline.add(parsed);

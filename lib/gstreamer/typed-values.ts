@@ -24,7 +24,7 @@ function leavesOf(value: unknown, subject: string, depth = 0): unknown[] {
   return Array.from(value, (item) => leavesOf(item, subject, depth + 1)).flat();
 }
 
-function typeNameOf(value: unknown, hasReals: boolean): string | undefined {
+export function inferredTypeName(value: unknown, hasReals = false): string | undefined {
   if (value instanceof GValue) return value.type.name;
   if (value instanceof Fraction) return 'GstFraction';
   if (value instanceof GObject) return value.gtype.name;
@@ -44,7 +44,7 @@ function typeNameOf(value: unknown, hasReals: boolean): string | undefined {
 export function typed(value: unknown, subject: string, hasReals = false): GValue {
   coreLibrary();
   if (value instanceof GValue) return value;
-  const type = typeNameOf(value, hasReals);
+  const type = inferredTypeName(value, hasReals);
   if (type !== undefined) return new GValue(type, value);
   if (Array.isArray(value)) {
     return new GValue('GstValueArray', collect('GstValueArray', value, subject, hasReals));
@@ -61,7 +61,7 @@ export function typedItems(value: unknown, subject: string, amongReals = false):
   const isUniform = (names: unknown[]): boolean => new Set(names).size <= 1;
   if (
     !isUniform(items.map(({ type }) => type)) ||
-    !isUniform(leaves.map((leaf) => typeNameOf(leaf, hasReals)))
+    !isUniform(leaves.map((leaf) => inferredTypeName(leaf, hasReals)))
   ) {
     throw invalidValue(subject, 'an array whose items are all of one type', value);
   }
