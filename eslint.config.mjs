@@ -45,7 +45,7 @@ export default defineConfig(
     rules: { 'no-unused-vars': 'off' },
   },
   {
-    files: ['{lib,examples,bench}/**/*.ts'],
+    files: ['{lib,examples,bench}/**/*.{ts,mts}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

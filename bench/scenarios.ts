@@ -53,13 +53,15 @@ export function frames(): Table {
       const [, minutes, seconds] = /Execution ended after \d+:(\d+):([\d.]+)/.exec(output)!;
       return Number(minutes) * 60 + Number(seconds);
     };
-    const pairs = repeat(7, () => [launch(), runNode('frames', source).seconds!] as const);
-    const [theirs, ours] = [0, 1].map(
-      (side) => count / Math.min(...pairs.map((pair) => pair[side]!)),
+    const read = (method: string): number => runNode('frames', source, method).seconds!;
+    const turns = repeat(7, () => [launch(), read('samples'), read('readable')]);
+    const [theirs, ...ours] = [0, 1, 2].map(
+      (side) => count / Math.min(...turns.map((turn) => turn[side]!)),
     );
-    return [format, whole(theirs), whole(ours), `${whole((100 * ours!) / theirs!)}%`];
+    const cells = ours.map((rate) => `${whole(rate)} (${whole((100 * rate) / theirs!)}%)`);
+    return [format, whole(theirs), ...cells];
   });
-  return [['1080p frames per second', 'gst-launch-1.0', 'appsink', 'ratio'], ...rows];
+  return [['1080p frames per second', 'gst-launch-1.0', 'samples()', 'readable()'], ...rows];
 }
 
 export function scale(): Table {

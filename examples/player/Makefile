@@ -1,0 +1,2 @@
+index.html: page.html
+	cp $< $@
