@@ -121,7 +121,10 @@ std::set<Image*> Library::leavingImages() const {
 
 void Library::pinResidents() {
   const std::set<Image*> leaving = leavingImages();
-  for (Image* image : leaving) reviewCalls(*image);
+  for (Image* image : leaving) {
+    reviewCalls(*image);
+    reviewClasses(*image);
+  }
   // What stays keeps what it needs, and that in turn keeps those that have called it.
   for (bool hasChanged = true; std::exchange(hasChanged, false);) {
     for (Image* image : images_) {
@@ -204,6 +207,7 @@ bool Library::isResident() {
 std::string Library::obstacleToUnmapping() {
   const StateLock lock = lockState();
   for (Image* image : images_) reviewCalls(*image);
+  reviewClasses(image());
   // The system keeps a library that another is bound to, as happens with C++'s inline functions.
   for (const Image* other : images_) {
     if (other == &image() || other->isForeign || !other->isResident() || image().isResident())

@@ -2,26 +2,11 @@
 #include <algorithm>
 
 #include "core/base/owned.h"
+#include "core/loader/all_types.h"
 #include "core/loader/plugin.h"
 
 namespace core {
 namespace {
-
-template <class Visit>
-void forEachType(GType type, const Visit& visit) {
-  visit(type);
-  guint count = 0;
-  const Owned<GType> children(g_type_children(type, &count));
-  for (guint index = 0; index < count; index++) forEachType(children.get()[index], visit);
-}
-
-template <class Visit>
-void forEachType(const Visit& visit) {
-  for (GType root = G_TYPE_INTERFACE; root <= G_TYPE_FUNDAMENTAL_MAX;
-       root += G_TYPE_MAKE_FUNDAMENTAL(1)) {
-    if (g_type_name(root) != nullptr) forEachType(root, visit);
-  }
-}
 
 template <class Visit>
 void forEachDynamicType(const Visit& visit) {

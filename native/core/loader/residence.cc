@@ -2,6 +2,7 @@
 
 #include <system_error>
 
+#include "core/loader/all_types.h"
 #include "core/loader/harmless_imports.h"
 
 namespace core {
@@ -107,6 +108,20 @@ void watchCalls(Image& image, bool hasRun) {
 void reviewCalls(Image& image) {
   std::set<Image*> seen;
   review(image, seen);
+}
+
+void reviewClasses(Image& image) {
+  if (image.isResident()) return;
+  forEachType([&](GType type) {
+    const auto* words = static_cast<void* const*>(g_type_class_peek_static(type));
+    if (words == nullptr) return;
+    GTypeQuery query{};
+    g_type_query(type, &query);
+    for (size_t index = 0; index < query.class_size / sizeof(void*); index++) {
+      if (!image.library.contains(words[index])) continue;
+      image.makeResident(std::string("the class of ") + query.type_name + " points into it");
+    }
+  });
 }
 
 std::string callThatKeeps(Image& image, const std::set<Image*>& leaving) {

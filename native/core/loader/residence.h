@@ -18,6 +18,10 @@ void watchCalls(Image& image, bool hasRun);
 // Makes the library resident if its calls so far rule out that it is ever unmapped.
 void reviewCalls(Image& image);
 
+// Makes the library resident if it has written one of its functions into another's class, which
+// takes no call. This looks at every class in the process.
+void reviewClasses(Image& image);
+
 // Why the library cannot be unmapped just now, when those that are `leaving` would go with it: it
 // has called a library that stays, and that may have kept a pointer. Empty if nothing.
 std::string callThatKeeps(Image& image, const std::set<Image*>& leaving);

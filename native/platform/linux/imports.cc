@@ -85,65 +85,20 @@ bool importsFrom(const MappedLibrary& user, const MappedLibrary& provider) {
 }
 
 bool isHarmlessRuntimeImport(std::string_view name) {
-  // glibc runs what __cxa_atexit() was given when it unmaps the library.
-  constexpr std::string_view kNames[] = {"__assert_fail",
-                                         "__ctype_b_loc",
-                                         "__ctype_tolower_loc",
-                                         "__ctype_toupper_loc",
-                                         "__cxa_allocate_exception",
-                                         "__cxa_atexit",
-                                         "__cxa_begin_catch",
-                                         "__cxa_end_catch",
-                                         "__cxa_finalize",
-                                         "__cxa_free_exception",
-                                         "__cxa_guard_abort",
-                                         "__cxa_guard_acquire",
-                                         "__cxa_guard_release",
-                                         "__cxa_pure_virtual",
-                                         "__cxa_rethrow",
-                                         "__cxa_throw",
-                                         "__dynamic_cast",
-                                         "__errno_location",
-                                         "__fprintf_chk",
-                                         "__getauxval",
-                                         "__gmon_start__",
-                                         "__gxx_personality_v0",
-                                         "__gcc_personality_v0",
-                                         "__libc_single_threaded",
-                                         "__memcpy_chk",
-                                         "__memmove_chk",
-                                         "__memset_chk",
-                                         "__printf_chk",
-                                         "__snprintf_chk",
-                                         "__sprintf_chk",
-                                         "__stack_chk_fail",
-                                         "__stack_chk_guard",
-                                         "__strcpy_chk",
-                                         "__tls_get_addr",
-                                         "_Unwind_Resume",
-                                         "_ZSt4cerr",
-                                         "_ZSt4cout",
-                                         "access",
-                                         "bindtextdomain",
-                                         "bind_textdomain_codeset",
-                                         "clock_gettime",
-                                         "close",
-                                         "dcgettext",
-                                         "dgettext",
-                                         "getpid",
-                                         "nanosleep",
-                                         "open",
-                                         "open64",
-                                         "pthread_mutex_lock",
-                                         "pthread_mutex_unlock",
-                                         "pthread_self",
-                                         "read",
-                                         "setenv",
-                                         "sleep",
-                                         "stderr",
-                                         "stdout",
-                                         "usleep",
-                                         "write"};
+  // glibc runs what __cxa_atexit() was given when it unmaps the library. __cxa_throw() is missing
+  // because the exception, with its destructor, may outlive the call.
+  constexpr std::string_view kNames =
+      " __assert_fail __ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc "
+      "__cxa_allocate_exception"
+      " __cxa_atexit __cxa_begin_catch __cxa_end_catch __cxa_finalize __cxa_free_exception"
+      " __cxa_guard_abort __cxa_guard_acquire __cxa_guard_release __cxa_pure_virtual __cxa_rethrow"
+      " __dynamic_cast __errno_location __fprintf_chk __getauxval __gmon_start__"
+      " __gcc_personality_v0 __gxx_personality_v0 __libc_single_threaded __memcpy_chk __memmove_chk"
+      " __memset_chk __printf_chk __snprintf_chk __sprintf_chk __stack_chk_fail __stack_chk_guard"
+      " __strcpy_chk __tls_get_addr _Unwind_Resume _ZSt4cerr _ZSt4cout access bindtextdomain"
+      " bind_textdomain_codeset clock_gettime close dcgettext dgettext getpid nanosleep open open64"
+      " pthread_mutex_lock pthread_mutex_unlock pthread_self read setenv sleep stderr stdout usleep"
+      " write ";
   constexpr std::string_view kPrefixes[] = {
       // Sanitizers, and scanf().
       "__asan_", "__tsan_", "__ubsan_", "__sanitizer_", "__isoc99_", "__isoc23_", "_ITM_",
@@ -153,10 +108,13 @@ bool isHarmlessRuntimeImport(std::string_view name) {
       "_ZNSt7__cxx1112basic_string", "_ZNKSt7__cxx1112basic_string", "_ZNSaIcE",
       "_ZNSt8ios_base4Init", "_ZSt21ios_base_library_init", "_ZNSo", "_ZStlsI",
       "_ZSt16__ostream_insert", "_ZSt4endl", "_ZNKSt5ctypeIcE",
+      // The standard exceptions.
+      "_ZNSt9exception", "_ZNSt11logic_error", "_ZNSt13runtime_error", "_ZNSt16invalid_argument",
+      "_ZNSt12out_of_range",
       // The insides of std::map and std::unordered_map.
       "_ZSt18_Rb_tree_", "_ZSt28_Rb_tree_", "_ZSt29_Rb_tree_", "_ZSt11_Hash_bytes",
       "_ZNKSt8__detail20_Prime_rehash_policy"};
-  return std::find(std::begin(kNames), std::end(kNames), name) != std::end(kNames) ||
+  return kNames.find(" " + std::string(name) + " ") != std::string_view::npos ||
          std::any_of(std::begin(kPrefixes), std::end(kPrefixes),
                      [&](std::string_view it) { return startsWith(name, it); });
 }
