@@ -1,6 +1,6 @@
 // From the name that a caller gives to a file. GLib's own rules differ between its versions; these
 // accept what any of them does.
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { platform } from '../platform';
@@ -46,7 +46,7 @@ function namesFor(path: string): string[] {
 function probe(path: string): { file: string } | { problem: string } {
   try {
     const status = statSync(path);
-    if (status.isFile()) return { file: realpathSync.native(path) };
+    if (status.isFile()) return { file: platform.realPath(path) };
     return { problem: status.isDirectory() ? ' (a folder)' : ' (not a regular file)' };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

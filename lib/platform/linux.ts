@@ -1,3 +1,4 @@
+import { realpathSync } from 'node:fs';
 import { explainLoadFailure } from './linux-load-failure';
 import type { Platform } from './platform';
 
@@ -13,6 +14,7 @@ export const linux: Platform = {
   // Not path.resolve(), which takes `link/..` for `.` although the link may lead anywhere.
   absolute: (path) =>
     path.startsWith('/') ? path : `${process.cwd()}/${path.replace(/^(\.\/+)+/, '')}`,
+  realPath: (path) => realpathSync.native(path),
 
   explainLoadFailure,
 

@@ -23,6 +23,8 @@ export interface Platform {
   hasFolder(path: string): boolean;
   /** The absolute path, for the file that the system itself would find. */
   absolute(path: string): string;
+  /** The one spelling of a file that exists: without links, and in its own letter case. Or throws. */
+  realPath(path: string): string;
 
   /** Turns the reason why our own addon does not load into what to do. */
   explainLoadFailure(cause: unknown, packageRoot: string): unknown;

@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { HostError } from '../support/errors';
 import type { Platform } from './platform';
 
@@ -20,6 +21,20 @@ const SIGNALS: Readonly<Record<number, string>> = {
 
 const isLibraryFile = (path: string): boolean => /\.dll$/i.test(path);
 
+function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch (error) {
+    // Some drivers of disks cannot tell a file's final path, nor can Wine if that is long.
+    if (!existsSync(path)) throw error;
+    if (dirname(path) === path) return resolve(path);
+    const folder = realPath(dirname(path));
+    const name = basename(path);
+    const isIt = (entry: string): boolean => entry.toLowerCase() === name.toLowerCase();
+    return join(folder, readdirSync(folder).find(isIt) ?? name);
+  }
+}
+
 export const windows: Platform = {
   librarySuffix: 'dll',
   isLibraryFile,
@@ -35,6 +50,7 @@ export const windows: Platform = {
 
   hasFolder: (path) => /[/\\:]/.test(path),
   absolute: (path) => resolve(path),
+  realPath,
 
   explainLoadFailure(cause) {
     const words = String((cause as Partial<Error> | undefined)?.message);

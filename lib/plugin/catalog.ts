@@ -1,6 +1,7 @@
 // Finds `.plugin` files, and reads each folder and file once.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
+import { platform } from '../platform';
 import { hasPluginSuffix, readPluginFile, stemOf, type PluginFile } from './plugin-file';
 
 export function isFolder(path: string): boolean {
@@ -35,7 +36,7 @@ export function pluginFilesAt(entry: string): string[] {
 /** Resolves symbolic links. Returns the path unchanged if there is no such file. */
 export function realPathOf(path: string): string {
   try {
-    return realpathSync.native(path);
+    return platform.realPath(path);
   } catch {
     return path;
   }

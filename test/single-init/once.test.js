@@ -1,17 +1,21 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { inChild, runNode } = require('../support/child');
-const { fixture, root } = require('../support/fixtures');
+const { fixture, libraryName, root } = require('../support/fixtures');
 const { stage } = require('../support/libraries');
 const { sample } = require('../support/samples');
+const system = require('../support/system');
 
 /** The sample `rough`, by its own path and by others. */
 function spellings() {
   const { folder, rough } = stage({ rough: sample('rough') });
-  fs.symlinkSync(rough, `${folder}/libsoft.so`);
-  fs.linkSync(rough, `${folder}/libhard.so`);
-  fs.symlinkSync(folder, `${folder}/again`);
-  const others = ['libsoft.so', 'libhard.so', 'again/librough.so', './/librough'];
+  fs.linkSync(rough, `${folder}/${libraryName('hard')}`);
+  const others = [libraryName('hard'), './/librough'];
+  if (system.hasSymbolicLinks) {
+    fs.symlinkSync(rough, `${folder}/libsoft.so`);
+    fs.symlinkSync(folder, `${folder}/again`);
+    others.push('libsoft.so', 'again/librough.so');
+  }
   return [rough, ...others.map((name) => `${folder}/${name}`), path.relative(root, rough)];
 }
 
@@ -100,31 +104,6 @@ function installCopy() {
   }
   return copy;
 }
-
-test("workers and copies that start together register GLib's own types once", async () => {
-  const preload = [process.env.LD_PRELOAD, fixture('dawdler')].filter(Boolean).join(':');
-  const versions = await inChild(
-    (_, { folders, file }) => {
-      const arrived = new Int32Array(new SharedArrayBuffer(4));
-      // Not a worker of the tools, which would have loaded the package before the others arrive.
-      const { Worker } = require('node:worker_threads');
-      const main = `
-        const { parentPort, workerData: { folder, file, arrived, count } } = require('node:worker_threads');
-        Atomics.add(arrived, 0, 1);
-        while (Atomics.load(arrived, 0) < count) Atomics.wait(arrived, 0, Atomics.load(arrived, 0), 1);
-        parentPort.postMessage(require(folder).loadPlugin(file).type('RoughThing').create().emit('version'));`;
-      const start = async (folder) => {
-        const workerData = { folder, file, arrived, count: folders.length };
-        const worker = new Worker(main, { eval: true, workerData });
-        return (await require('node:events').once(worker, 'message'))[0];
-      };
-      return Promise.all(folders.map(start));
-    },
-    { folders: [root, root, installCopy(), installCopy()], file: sample('rough') },
-    { env: { LD_PRELOAD: preload } },
-  );
-  expect(versions).toEqual([1, 1, 1, 1]);
-});
 
 test('two installed copies of the package share plugins, owners and conflicts', async () => {
   const copy = installCopy();

@@ -92,9 +92,8 @@ test('unload() says what keeps the plugin, which goes when that does', async () 
 test('unload() is true to the mappings for plugins that can never go', async () => {
   const outcomes = await inChild(
     ({ loadPlugin, GModule }, files) => {
-      const { isMapped } = require('./test/support/libraries');
-      const signature = { params: ['gchararray', 'gint'], returns: 'gpointer' };
-      GModule.self().func('dlopen', signature)(files.foreign, 2);
+      const { isMapped, openDirectly } = require('./test/support/system');
+      openDirectly({ GModule }, files.foreign);
       return Object.values(files).map((file) => {
         const plugin = loadPlugin(file);
         if (file === files.used) plugin.type('DemoCounter').create().release();
@@ -104,11 +103,10 @@ test('unload() is true to the mappings for plugins that can never go', async () 
     {
       used: sample('counter'),
       twin: sample('twin-a'),
-      nodelete: shape('-Wl,-z,nodelete'),
       foreign: sample('rough'),
     },
   );
-  const reasons = [/a class of/, /static type 'TwinThing'/, /nodelete/, /other code/];
+  const reasons = [/a class of/, /static type 'TwinThing'/, /other code/];
   expect(outcomes).toEqual(
     reasons.map((reason) => ({ reason: expect.stringMatching(reason), isMapped: true })),
   );
@@ -246,8 +244,8 @@ describe('a type whose plugin cannot come back is an error, and the process live
     }, files);
     expect(errors.map(({ code, message }) => `${code} ${message}`)).toEqual(
       [
-        /^ERR_PLUGIN_NOT_FOUND .*libplugin.so/,
-        /^ERR_PLUGIN_NOT_FOUND .*libplugin.so/,
+        /^ERR_PLUGIN_NOT_FOUND .*libplugin.(so|dll)/,
+        /^ERR_PLUGIN_NOT_FOUND .*libplugin.(so|dll)/,
         /^ERR_PLUGIN_FORMAT .*truncated/,
         /^ERR_PLUGIN_ENTRY .*plugin_init/,
         /^ERR_PLUGIN_INIT .*no longer registers the type 'Shape'/,

@@ -10,6 +10,10 @@ module.exports = {
   searchVariable: 'LD_LIBRARY_PATH',
   /** The bits of a `glong`. */
   longBits: 64,
+  /** The options that an error recommends for a clash of type names. */
+  remedies: ['global', 'rename'],
+  /** Whether any user can make one. */
+  hasSymbolicLinks: true,
 
   /** A fixture's compiler flags, which are written for Linux, as this system needs them. */
   compilerFlags: (flags) => flags,
@@ -20,6 +24,17 @@ module.exports = {
   ],
   /** For a fixture that calls these functions of GLib, which no GLib has. */
   flagsForMissingImports: () => [],
+
+  /** The number of files, or of any handles, that this process has open. */
+  openFiles: () => fs.readdirSync('/proc/self/fd').length,
+  /** Opens a library behind the package's back. */
+  openDirectly({ GModule }, file) {
+    const RTLD_NOW = 2;
+    const signature = { params: ['gchararray', 'gint'], returns: 'gpointer' };
+    GModule.self().func('dlopen', signature)(file, RTLD_NOW);
+  },
+  /** The C library's name for it. */
+  getpid: 'getpid',
 
   /** The system's own word on whether any part of the file, or of a copy of it, is mapped. */
   isMapped: (file) => fs.readFileSync('/proc/self/maps', 'utf8').includes(file),

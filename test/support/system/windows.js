@@ -36,6 +36,8 @@ module.exports = {
   suffix: 'dll',
   searchVariable: 'PATH',
   longBits: 32,
+  remedies: ['rename'],
+  hasSymbolicLinks: false,
 
   // A DLL finds its neighbours unasked, and has nothing like ELF's other options.
   compilerFlags: (flags) => flags.filter((it) => !/^-Wl,-(z|rpath),|^-fno-plt$/.test(it)),
@@ -44,9 +46,22 @@ module.exports = {
     importLibrary(`LIBRARY libglib-2.0-0.dll\nEXPORTS\n${names.join('\n')}\n`),
   ],
 
+  // Windows gives out the lowest free handle, in steps of 4.
+  openFiles() {
+    const kernel = require('gobject-host').GModule.open('kernel32.dll');
+    const params = ['guint64', { type: 'guint', out: true }];
+    const query = kernel.func('GetHandleInformation', { params, returns: 'gboolean' });
+    return Array.from({ length: 4096 }, (_, index) => query(index * 4)[0]).filter(Boolean).length;
+  },
+  openDirectly({ GModule }, file) {
+    const signature = { params: ['gchararray'], returns: 'gpointer' };
+    GModule.open('kernel32.dll').func('LoadLibraryA', signature)(file);
+  },
+  getpid: '_getpid',
+
   // The name of a copy's folder starts with a digest of the original's path.
   isMapped: (file) =>
-    mappedFiles().some((it) => it === file || it.includes(`\\${sha256(file).slice(0, 12)}-`)),
+    mappedFiles().some((it) => it.includes(file) || it.includes(`\\${sha256(file).slice(0, 12)}-`)),
 
   importLibrary,
   mappedFiles,

@@ -1,9 +1,9 @@
 // Small files whose tables overlap, so that reading them takes time or memory beyond all proportion.
 const fs = require('node:fs');
 const path = require('node:path');
-const { inChild } = require('../support/child');
-const { scratchFolder } = require('../support/fixtures');
-const { sample } = require('../support/samples');
+const { inChild } = require('../../support/child');
+const { scratchFolder } = require('../../support/fixtures');
+const { sample } = require('../../support/samples');
 
 const [PT_LOAD, PT_DYNAMIC] = [1, 2];
 const [DT_NEEDED, DT_HASH, DT_STRTAB, DT_SYMTAB, DT_STRSZ, DT_RUNPATH] = [1, 4, 5, 6, 10, 29];
