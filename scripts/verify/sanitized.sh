@@ -6,7 +6,7 @@ build_copy() {
   local flags="${*:2} -fno-omit-frame-pointer -g1"
   bash scripts/setup.sh build demo test sanitize
   enter_copy "$1"
-  cp -p test/fixtures/planted.cc native
+  cp -p test/fixtures/planted.cc native/core
   # As a shared library beside another sanitizer, GCC's UBSan would ignore log_path.
   CXXFLAGS="$flags" LDFLAGS="$flags -static-libubsan -Wl,--exclude-libs,libubsan.a" npm run --silent build
   # Reports go to files: a test may expect its child to die, or not look at what it printed.
