@@ -3,7 +3,6 @@ import { wrongCount } from '../support/messages';
 import { registers } from '../native/addon';
 import { Register } from '../native/enums';
 import { eachToNative } from '../gobject/object/gobject';
-import { registerReader } from '../gobject/value/registers';
 import type { CheckedSignature } from './signature';
 
 type Call = (...args: unknown[]) => unknown;
@@ -14,9 +13,13 @@ type Call = (...args: unknown[]) => unknown;
  */
 export function registerCall(
   raw: () => void,
-  { subject, params, returns }: CheckedSignature,
-): Call {
-  const fromNative = registerReader(returns.gtype)!;
+  { subject, inputs: params, outputs }: CheckedSignature,
+): Call | undefined {
+  const fits =
+    params.every((input) => input.inputIsRegister) &&
+    outputs.every((output) => output.outputIsRegister);
+  if (!fits || outputs.length > 1) return undefined;
+  const fromNative = outputs[0]?.fromNative ?? ((): void => {});
   const count = params.length;
   const converters = params.map(
     ({ toNative, subject: name }) =>
@@ -30,18 +33,24 @@ export function registerCall(
       if (args.length !== 1) throw wrongCount(subject, 1, args.length);
       registers[Register.firstArgument] = firstToNative(args[0]);
       raw();
-      return fromNative(registers[Register.result]!);
+      return fromNative(registers[Register.result]);
     };
   }
   // An array of flags can have a getter, which is for eachToNative() to deal with.
-  if (count === 2 && firstToNative && secondToNative && !params[1]!.gtype.isFlags) {
+  if (
+    count === 2 &&
+    firstToNative &&
+    secondToNative &&
+    params[1]!.type.numberKind !== 'flags' &&
+    !params[1]!.type.summary
+  ) {
     return (...args) => {
       if (args.length !== 2) throw wrongCount(subject, 2, args.length);
       const first = firstToNative(args[0]);
       registers[Register.firstArgument + 1] = secondToNative(args[1]);
       registers[Register.firstArgument] = first;
       raw();
-      return fromNative(registers[Register.result]!);
+      return fromNative(registers[Register.result]);
     };
   }
   return (...args) => {
@@ -51,6 +60,6 @@ export function registerCall(
       registers[Register.firstArgument + index] = wires[index]!;
     }
     raw();
-    return fromNative(registers[Register.result]!);
+    return fromNative(registers[Register.result]);
   };
 }

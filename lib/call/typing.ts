@@ -1,22 +1,49 @@
-// What a signature looks like, and the TypeScript function type that follows from it.
-import type { GError } from '../support/errors';
-import type { GObject } from '../gobject/object/gobject';
-import type { Accepted } from '../gobject/object/typing';
-import type { PrimitiveName } from '../native/sections/primitives';
-import type { PropertyDescription } from '../gobject/type/descriptions';
-import type { GType, TypeMap, TypeRef } from '../gobject/type/gtype';
-import type { Boxed } from '../gobject/value/boxed';
-import type { Pointer, PointerSource } from '../gobject/value/pointer';
-import type { GVariant } from '../gobject/value/variant';
+// What a signature looks like. inference.ts has the TypeScript function type that follows from it.
+import type { TypeRef } from '../gobject/type/gtype';
+import type { EnumType } from './enums';
+import type { ArgumentsOf, ResultOf } from './inference';
+import type { AnyStructClass } from './struct-typing';
 
-/** Describes a parameter or a result of a C function when its type alone is not enough. */
-export interface ValueSpec {
-  /** The type of the value, such as `'gint'`, `'gchararray'` or a `GType`. */
-  readonly type: TypeRef;
-  /** `'full'` means that the receiver owns the value and frees it. The default is `'none'`. */
-  readonly transfer?: 'none' | 'full';
+export type { ArgumentsOf, CallbackOf, InputOf, ResultOf, ValueOf } from './inference';
+
+/** A type in a signature: a name, a `GType`, a struct's class, or an enum without a GType. */
+export type SpecType = TypeRef | AnyStructClass | EnumType;
+
+/** Describes an item of an array, a list or a table when its type alone is not enough. */
+export interface ItemSpec {
+  /** The type of the value, such as `'gint'`, `'gchararray'`, `'GList'` or `'array'`. */
+  readonly type: SpecType;
+  /**
+   * What the receiver frees: nothing (`'none'`, the default), an array, list or table without its
+   * items (`'container'`), or everything (`'full'`). Items follow their container.
+   */
+  readonly transfer?: 'none' | 'container' | 'full';
   /** Whether the value may be `null`. The default is `false`. */
   readonly nullable?: boolean;
+  /** The items of an array or a list, or the keys and the values of a `GHashTable`. */
+  readonly of?:
+    SpecType | ItemSpec | readonly [key: SpecType | ItemSpec, value: SpecType | ItemSpec];
+  /** The number of items of an `'array'` that always has as many. */
+  readonly fixedSize?: number;
+  /** Whether an item that is zero or NULL ends an `'array'`. */
+  readonly zeroTerminated?: boolean;
+  /** Whether C has the struct or the `GValue` itself, and not a pointer to it. */
+  readonly byValue?: boolean;
+  /**
+   * Whether a struct that C keeps is used in place. By default JavaScript gets a copy. You must not
+   * use a borrowed struct after C has freed it.
+   */
+  readonly borrowed?: boolean;
+  /** The function that frees a `'gpointer'` or a struct from C. It implies transfer `'full'`. */
+  readonly free?: string;
+}
+
+/** Describes a parameter or a result of a C function when its type alone is not enough. */
+export interface ValueSpec extends ItemSpec {
+  /** The index in `params` of the parameter that has the length of an `'array'`. */
+  readonly lengthParam?: number;
+  /** Whether JavaScript neither passes nor gets this value. C gets zero for it. */
+  readonly skip?: boolean;
 }
 
 /** Describes a parameter of a C function, which may be an out parameter. */
@@ -26,6 +53,12 @@ export interface ArgumentSpec extends ValueSpec {
    * parameter, and receives its value with the result.
    */
   readonly out?: boolean;
+  /** Whether the caller passes a value, and receives the new value as that of an out parameter. */
+  readonly inout?: boolean;
+  /** Whether the caller provides the struct or the array of an out parameter, for C to fill in. */
+  readonly callerAllocates?: boolean;
+  /** For `'userData'` and `'destroyNotify'`: the index of their callback, if there are several. */
+  readonly for?: number;
 }
 
 /** Another name of `ArgumentSpec`. It has nothing to do with `GParamSpec`. */
@@ -33,10 +66,12 @@ export type ParamSpec = ArgumentSpec;
 
 /** Describes the C type of a callback. */
 export interface CallbackSignature {
-  /** The parameters that C passes to the callback, including any user data. */
-  readonly params?: readonly (TypeRef | ValueSpec)[];
+  /** The parameters that C passes to the callback, including any `'userData'`. */
+  readonly params?: readonly (SpecType | ArgumentSpec | CallbackSpec)[];
   /** The result that the callback returns to C. The default is `'void'`. */
-  readonly returns?: TypeRef | ValueSpec;
+  readonly returns?: SpecType | ValueSpec;
+  /** Whether the callback has a last `GError **` parameter, which gets what the function throws. */
+  readonly throws?: boolean;
 }
 
 /** Describes a parameter that is a function pointer. The caller passes a JavaScript function. */
@@ -45,9 +80,10 @@ export interface CallbackSpec {
   readonly callback: CallbackSignature;
   /**
    * How long C may call the callback: only during the call (`'call'`, the default), once at any
-   * later time (`'async'`), or any number of times at any time (`'forever'`).
+   * later time (`'async'`), until C calls the `'destroyNotify'` parameter (`'notified'`), or
+   * any number of times at any time (`'forever'`).
    */
-  readonly scope?: 'call' | 'async' | 'forever';
+  readonly scope?: 'call' | 'async' | 'notified' | 'forever';
   /** Whether the caller may pass `null` in place of a function. The default is `false`. */
   readonly nullable?: boolean;
 }
@@ -69,113 +105,22 @@ export interface CallbackSpec {
  */
 export interface Signature {
   /** The function's parameters, in order. There may be at most 32. */
-  readonly params?: readonly (TypeRef | ArgumentSpec | CallbackSpec)[];
+  readonly params?: readonly (SpecType | ArgumentSpec | CallbackSpec)[];
   /** The function's result. The default is `'void'`. */
-  readonly returns?: TypeRef | ValueSpec;
+  readonly returns?: SpecType | ValueSpec;
   /**
    * Whether the function has a last `GError **` parameter, which you leave out of `params`. If C
    * sets the error, the call throws it as a `GError`.
    */
   readonly throws?: boolean;
+  /** The index of the first parameter that belongs to the `...` of a variadic function. */
+  readonly variadicFrom?: number;
+  /**
+   * Whether C goes on using the arguments after the call, until it has called the callback whose
+   * scope is `'async'`. The default is `false`.
+   */
+  readonly keepsArguments?: boolean;
 }
-
-type NumberName =
-  | `g${'' | 'u'}${'char' | 'short' | 'int' | 'int8' | 'int16' | 'int32'}`
-  | 'gunichar'
-  | 'GQuark'
-  | 'gfloat'
-  | 'gdouble';
-type BigIntName = `g${'' | 'u'}${'long' | 'int64' | 'intptr'}` | 'gsize' | 'gssize' | 'goffset';
-
-interface KnownTypes
-  extends
-    TypeMap,
-    Record<NumberName, number>,
-    Record<BigIntName, bigint>,
-    Record<PrimitiveName, Pointer> {
-  void: void;
-  gboolean: boolean;
-  gchararray: string;
-  GStrv: string[];
-  GBytes: Buffer;
-  GByteArray: Buffer;
-  buffer: Buffer;
-  GType: GType;
-  GError: GError;
-  GParam: PropertyDescription;
-  GParamSpec: PropertyDescription;
-  GVariant: GVariant;
-  GValue: unknown;
-  gpointer: Pointer;
-}
-
-/** The JavaScript value that C gives for a type. */
-export type ValueOf<Type> = Type extends keyof KnownTypes
-  ? KnownTypes[Type]
-  : Type extends GType<infer Value>
-    ? Value
-    : unknown;
-
-/** The JavaScript values that C takes for a type. A name alone does not say what sort of type it is. */
-export type InputOf<Type> = Type extends 'gpointer'
-  ? Pointer | GObject | Boxed | PointerSource
-  : Type extends PrimitiveName
-    ? PointerSource
-    : Type extends keyof KnownTypes | GType
-      ? Accepted<ValueOf<Type>>
-      : GObject | Boxed | Pointer | string | readonly string[];
-
-type TypeIn<Spec> = Spec extends { readonly type: infer Type } ? Type : Spec;
-type NullIn<Spec> = Spec extends { readonly nullable: true } ? null : never;
-type Output<Spec> = ValueOf<TypeIn<Spec>> | NullIn<Spec>;
-type Outputs<Specs> = { -readonly [Index in keyof Specs]: Output<Specs[Index]> };
-
-type ParamsIn<S> = S extends { readonly params: infer Params extends readonly unknown[] }
-  ? Params
-  : [];
-type ReturnsIn<S> = S extends { readonly returns: infer Returns } ? Returns : 'void';
-
-export type CallbackOf<S> = (
-  ...params: Extract<Outputs<ParamsIn<S>>, unknown[]>
-) => TypeIn<ReturnsIn<S>> extends 'void' ? unknown : Input<ReturnsIn<S>>;
-
-type Input<Spec> =
-  | (Spec extends { readonly callback: infer S } ? CallbackOf<S> : InputOf<TypeIn<Spec>>)
-  | NullIn<Spec>;
-
-type Inputs<Specs> = Specs extends readonly [infer First, ...infer Rest]
-  ? First extends { readonly out: true }
-    ? Inputs<Rest>
-    : [Input<First>, ...Inputs<Rest>]
-  : Specs extends readonly []
-    ? []
-    : unknown[];
-
-type Outs<Specs> = Specs extends readonly [infer First, ...infer Rest]
-  ? First extends { readonly out: true }
-    ? [Output<First>, ...Outs<Rest>]
-    : Outs<Rest>
-  : [];
-
-type Results<S> =
-  TypeIn<ReturnsIn<S>> extends 'void'
-    ? Outs<ParamsIn<S>>
-    : [Output<ReturnsIn<S>>, ...Outs<ParamsIn<S>>];
-
-// A signature that is not a literal says nothing about the function.
-type IsVague<S> = keyof Signature extends keyof S ? (Signature extends S ? true : false) : false;
-
-export type ArgumentsOf<S> = IsVague<S> extends true ? unknown[] : Inputs<ParamsIn<S>>;
-
-/** The result and the out parameters: nothing, the only one, or an array of them. */
-export type ResultOf<S> =
-  IsVague<S> extends true
-    ? unknown
-    : Results<S> extends []
-      ? void
-      : Results<S> extends [infer Only]
-        ? Only
-        : Results<S>;
 
 /**
  * A C function that JavaScript can call. `func()` makes it. It keeps its library open until you

@@ -1,14 +1,14 @@
 // One definition on its way to the addon: the types that it names, its functions, and the digest by
 // which every thread knows it for the same.
-import { checkSignature, type CheckedSignature } from '../call/signature';
+import { responder } from '../call/callbacks';
+import { withMovedIndices } from '../call/parameters';
+import { checkCalleeSignature, checkSignature, type CheckedSignature } from '../call/signature';
+import { summarise } from '../call/summary';
+import type { TypeScope } from '../call/type-names';
 import { checkFunction } from '../support/validate';
-import { GError } from '../support/errors';
-import { invalidValue, show } from '../support/messages';
-import { withOwnTypes } from '../call/own-types';
 import type { Resource } from '../native/addon';
 import type { GObject } from '../gobject/object/gobject';
-import { GType, indexOfType, isType, kindOfType, resolveType } from '../gobject/type/gtype';
-import { codecFor } from '../gobject/value/codec';
+import { GType, indexOfType, isType, resolveType } from '../gobject/type/gtype';
 import { native, type RawMethod } from './native';
 
 export type UserFunction = (this: GObject, ...args: unknown[]) => unknown;
@@ -41,7 +41,12 @@ export interface MethodSpec {
 }
 
 export function withInstance(spec: MethodSpec, instance: GType): object {
-  return { ...spec, params: [instance, ...(spec.params ?? [])] };
+  const moved = (each: unknown): unknown => withMovedIndices(each, (index) => index + 1);
+  return {
+    ...spec,
+    params: [instance, ...(spec.params ?? []).map(moved)],
+    returns: moved(spec.returns),
+  };
 }
 
 interface MethodOptions {
@@ -62,41 +67,15 @@ export interface Method extends MethodOptions {
   toJSON(): unknown;
 }
 
-function errorToNative(error: unknown): unknown {
-  const message = error instanceof Error ? String(error.message) : show(error);
-  const own = new GError('gobject-host-error-quark', 0, Buffer.from(message).toString());
-  own.message = own.message.replaceAll('\0', ' ');
-  return codecFor(GType.ERROR).toNative(error instanceof GError ? error : own, 'A thrown GError');
-}
-
 function makeRaw({ subject, spec, user, mayAbstain, lastArgument }: Method): RawMethod {
-  const { params, returns, throws } = checkSignature(withInstance(spec, GType.OBJECT), subject);
-  const inputs = params.filter(({ role }) => role !== 'out');
-  const isVoid = kindOfType(returns.gtype) === 'void';
-  const outputs = [...(isVoid ? [] : [returns]), ...params.filter(({ role }) => role === 'out')];
-
-  const raw: RawMethod = (...wires) => {
-    const [instance, ...args] = inputs.map(({ fromNative }, index) => fromNative(wires[index]));
+  const signature = checkCalleeSignature(withInstance(spec, GType.OBJECT), subject);
+  return responder(
+    signature,
+    mayAbstain,
+  )(([instance, ...args]) => {
     if (lastArgument) args.push(lastArgument(instance as GObject));
-    const answer = user.apply(instance as GObject, args);
-    if (mayAbstain && answer === undefined) return undefined;
-    if (outputs.length > 1 && !(Array.isArray(answer) && answer.length === outputs.length)) {
-      throw invalidValue(`${subject}, result`, `an array of ${outputs.length} values`, answer);
-    }
-    const answers = outputs.length > 1 ? (answer as unknown[]) : [answer];
-    const marshalled = outputs.map((output, index) =>
-      output.toNative(answers[index], output.subject),
-    );
-    return isVoid ? [null, undefined, ...marshalled] : [null, ...marshalled];
-  };
-  if (!throws) return raw;
-  return (...wires) => {
-    try {
-      return raw(...wires);
-    } catch (error) {
-      return [errorToNative(error)];
-    }
-  };
+    return user.apply(instance as GObject, args);
+  });
 }
 
 interface Offer {
@@ -136,21 +115,17 @@ export class Draft {
       : TypeSlot.of(resolveType(ref, subject));
   }
 
-  /** In this signature, any object stands for an instance of the type being defined. */
+  /** In it, any object stands for one of the type being defined. */
+  get #scope(): TypeScope {
+    return { type: (name) => (name === this.name ? GType.OBJECT : undefined) };
+  }
+
   signature(spec: MethodSpec, subject: string): CheckedSignature {
-    const own = { declaredName: this.name, type: GType.OBJECT, isOwn: true };
-    return checkSignature(withOwnTypes(withInstance(spec, GType.OBJECT), [own]), subject);
+    return checkSignature(withInstance(spec, GType.OBJECT), subject, this.#scope);
   }
 
   /** Identifies a signature, in the same way on every thread. */
   summary(spec: MethodSpec, subject: string): unknown {
-    const summarise = ({ params, returns, throws }: CheckedSignature): unknown => [
-      throws,
-      [returns, ...params].map((each) => [
-        [each.gtype, each.role, each.full, each.nullable, each.short, each.scope],
-        each.callback && summarise(each.callback),
-      ]),
-    ];
     const owns = [spec.returns, ...(spec.params ?? [])].map((each) =>
       this.#isOwn((each as { type?: unknown } | undefined)?.type ?? each),
     );
@@ -166,7 +141,7 @@ export class Draft {
       ...options,
       subject,
       spec,
-      signature: this.signature(spec, subject),
+      signature: checkCalleeSignature(withInstance(spec, GType.OBJECT), subject, this.#scope),
       user: user as UserFunction,
       toJSON: () => identity,
     };

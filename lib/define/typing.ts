@@ -1,4 +1,5 @@
 // What definitions look like, and the instance types that follow from them.
+import type { AnswerOf, ReceivedOf } from '../call/inference';
 import type { ArgumentsOf, InputOf, ResultOf, Signature, ValueOf } from '../call/typing';
 import type { GObject } from '../gobject/object/gobject';
 import type { TypedObject, UntypedObject } from '../gobject/object/typing';
@@ -267,24 +268,10 @@ export type Instance<P, S, Bases> = TypedObject<PropertyValues<P>, SignalFunctio
 
 export type DefinedType<P, S, V, Bases> = GType<Instance<P, S, Bases> & WithVfuncs<Declared<V>>>;
 
-type WithoutOuts<Params> = Params extends readonly [infer First, ...infer Rest]
-  ? First extends { readonly out: true }
-    ? WithoutOuts<Rest>
-    : [Received<First>, ...WithoutOuts<Rest>]
-  : [];
-type Received<Spec> = ResultOf<{ returns: Spec }>;
-type Inputs<S> = WithoutOuts<Field<S, 'params', []>>;
-type Loosened<Value> = Value extends bigint
-  ? bigint | number
-  : Value extends Buffer
-    ? Uint8Array
-    : Value;
-type Answer<S> = [ResultOf<S>] extends [void] ? unknown : Loosened<ResultOf<S>>;
-
 type Override<S, Self> = (
   this: Self,
-  ...args: [...Inputs<S>, inherited: (...args: ArgumentsOf<S>) => ResultOf<S>]
-) => Answer<S>;
+  ...args: [...ReceivedOf<S>, inherited: (...args: ArgumentsOf<S>) => ResultOf<S>]
+) => AnswerOf<S>;
 
 type Overrides<Base, Self> =
   unknown extends SignaturesOf<Base>
@@ -332,7 +319,7 @@ type Vfuncs<V, Base, Self> = {
             : never)
       | {
           readonly [F in keyof V[Key]]: F extends 'implementation'
-            ? NoInfer<(this: Self, ...args: Inputs<V[Key]>) => Answer<V[Key]>>
+            ? NoInfer<(this: Self, ...args: ReceivedOf<V[Key]>) => AnswerOf<V[Key]>>
             : V[Key][F] & Field<VfuncDefinition, F, never>;
         };
 };

@@ -1,11 +1,12 @@
 // Virtual functions: where each lies in its struct, calling it, and overriding it.
 import { bindFunction, type Signature } from '../call/function';
+import { isShorthand } from '../call/c-type';
 import { MAX_PARAMETERS } from '../call/signature';
 import { checkArray, checkOptions, checkRecord, checkString } from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidState, invalidValue, suggest } from '../support/messages';
 import { isObject, type GObject } from '../gobject/object/gobject';
-import { GType, indexOfType, kindOfType, resolveType } from '../gobject/type/gtype';
+import { GType, indexOfType, resolveType } from '../gobject/type/gtype';
 import { Draft, withInstance, type MethodSpec } from './draft';
 import { native, type OverrideWire } from './native';
 
@@ -64,9 +65,7 @@ class Vfunc {
     return (...args) => {
       const found = this.#implementationIn(parent);
       if (found) return found(instance, ...args);
-      const { returns, params } = new Draft('').signature(this.slot.spec, this.subject);
-      if (kindOfType(returns.gtype) === 'void' && params.every(({ role }) => role !== 'out'))
-        return;
+      if (new Draft('').signature(this.slot.spec, this.subject).outputs.length === 0) return;
       throw invalidState(`${parent.name} has no ${this.subject} to chain up to.`);
     };
   }
@@ -108,8 +107,10 @@ export function callerOf(type: GType, name: unknown): Callable {
 // A copy, since it is read again later and the caller may change theirs.
 function copySpec(spec: unknown): unknown {
   if (Array.isArray(spec)) return spec.map(copySpec);
-  if (typeof spec !== 'object' || spec === null || spec instanceof GType) return spec;
-  return Object.fromEntries(Object.entries(spec).map(([key, value]) => [key, copySpec(value)]));
+  if (isShorthand(spec)) return spec;
+  return Object.fromEntries(
+    Object.entries(spec as object).map(([key, value]) => [key, copySpec(value)]),
+  );
 }
 
 interface Declarations {

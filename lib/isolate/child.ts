@@ -4,6 +4,7 @@ import { signatureOf, type NativeFunction, type Signature } from '../call/functi
 import { declaredTypes } from '../call/own-types';
 import { libraryOfModule } from '../module/gmodule';
 import { invalidState } from '../support/messages';
+import { Form } from '../native/enums';
 import { isObject, type GObject } from '../gobject/object/gobject';
 import type { HandlerOptions } from '../gobject/object/listeners';
 import { membersOfType } from '../gobject/object/wrapper-classes';
@@ -158,8 +159,9 @@ const operations = {
   call(symbol: string, signature: unknown, wires: unknown, onPool: boolean) {
     const fn = functionFor(symbol, signature);
     const args = fromParent<unknown[]>(wires);
-    const inputs = signatureOf(fn).params.filter(({ role }) => role !== 'out');
-    const buffers = inputs.map(({ role }, index) => (role === 'buffer' ? args[index] : null));
+    const buffers = signatureOf(fn).inputs.map(({ type }, index) =>
+      type.form === Form.buffer ? args[index] : null,
+    );
     const reply = (result: unknown): unknown => toParent([result, ...buffers]);
     return onPool ? fn.async(...args).then(reply) : reply(fn(...args));
   },

@@ -9,8 +9,12 @@ import { disposeResource, type Resource } from '../native/addon';
 import { makePointer, type Pointer } from '../gobject/value/pointer';
 import { OpenFlag } from '../native/enums';
 import { loader, type FoundSymbol, type LibraryHandle } from '../native/loader';
-import { declaredTypes, withOwnTypes } from '../call/own-types';
+import { asyncInitableNew, initableNew } from '../call/initable';
+import { resolveTypeIn, type TypeScope } from '../call/type-names';
+import type { InstanceOf, PropertiesOf } from '../gobject/object/typing';
+import type { GType, TypeNamed } from '../gobject/type/gtype';
 import { resolveModule, type LibraryPath } from './resolve';
+import { typeScope } from './type-scope';
 
 /**
  * What happens when a library registers a type whose name is taken. With `'error'` the load throws
@@ -179,7 +183,8 @@ export class GModule implements Disposable {
    * @param signature Its parameters and result. The default is `void f (void)`. A signature that
    *   does not match the C declaration can crash the process.
    * @throws {HostError} `ERR_PLUGIN_SYMBOL` if the symbol is not exported, or is a variable.
-   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if the signature names a type that is not registered.
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if the signature names a type that is not registered,
+   *   and for which the library has no `*_get_type` function.
    * @throws {HostError} `ERR_INVALID_VALUE` if the signature is malformed.
    * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
    * @example
@@ -193,8 +198,57 @@ export class GModule implements Disposable {
     symbol: string,
     signature?: S,
   ): NativeFunction<S> {
-    const own = withOwnTypes(signature, declaredTypes(this.#open()));
-    return bindFunction(this.#functionSymbol(symbol), symbol, own);
+    return bindFunction(this.#functionSymbol(symbol), symbol, signature, {
+      scope: typeScopeOf(this),
+    });
+  }
+
+  /**
+   * Returns the type that has this name in the library. If the type is not registered yet, this
+   * calls the library's `*_get_type` function for it.
+   *
+   * @throws {HostError} `ERR_TYPE_NOT_FOUND` if there is no such type.
+   * @throws {HostError} `ERR_INVALID_STATE` if the module is closed.
+   * @example
+   * ```js
+   * const action = GModule.open('libgio-2.0.so.0').type('GSimpleAction').create({ name: 'quit' });
+   * console.log(action.enabled); // Prints: true
+   * ```
+   */
+  type<const Name extends string>(name: Name): TypeNamed<Name> {
+    return this.#resolve(checkString(name, 'type'), 'type') as TypeNamed<Name>;
+  }
+
+  #resolve(type: unknown, subject: string): GType {
+    this.#open();
+    return resolveTypeIn(typeScopeOf(this), type, subject);
+  }
+
+  /**
+   * Makes an object that implements `GInitable`, and initialises it, as `g_initable_new()` does.
+   *
+   * @param type A `GType`, or a name as for `type()`.
+   * @throws {GError} if the initialisation fails.
+   * @throws {HostError} `ERR_INVALID_VALUE` if the type is no `GInitable`, or a property does not fit.
+   */
+  initableNew<Value = unknown>(
+    type: GType<Value> | string,
+    properties?: PropertiesOf<Value>,
+  ): InstanceOf<Value> {
+    return initableNew(this, this.#resolve(type, 'initableNew'), properties) as InstanceOf<Value>;
+  }
+
+  /**
+   * Does the same as `initableNew()` for a `GAsyncInitable`, and returns a promise of the object.
+   * Aborting `options.signal` cancels the initialisation.
+   */
+  async asyncInitableNew<Value = unknown>(
+    type: GType<Value> | string,
+    properties?: PropertiesOf<Value>,
+    options?: { signal?: AbortSignal },
+  ): Promise<InstanceOf<Value>> {
+    const gtype = this.#resolve(type, 'asyncInitableNew');
+    return (await asyncInitableNew(this, gtype, properties, options)) as InstanceOf<Value>;
   }
 
   #functionSymbol(symbol: string): Resource<'symbol'> {
@@ -282,4 +336,12 @@ export function libraryOfModule(module: GModule): LibraryHandle | undefined {
 /** A function that the module exports, for `bindFunction`. */
 export function functionSymbol(module: GModule, name: string): Resource<'symbol'> {
   return access.functionSymbol(module, name);
+}
+
+/** The `scope` for `bindFunction`, in which names mean the module's own types and functions. */
+export function typeScopeOf(module: GModule): TypeScope {
+  return typeScope(
+    () => access.library(module),
+    (name) => access.functionSymbol(module, name),
+  );
 }

@@ -9,9 +9,31 @@ export const Register = {
   handle: 0,
   property: 1,
   propertyValue: 2,
+  fieldOffset: 0,
+  fieldKind: 1,
+  fieldValue: 2,
 } as const;
 
-export const Limit = { registers: 8, parameters: 32 } as const;
+export const Limit = { registers: 40, parameters: 32, items: 16_777_216 } as const;
+
+/** How a value of a signature is laid out in C. */
+export const Form = {
+  plain: 0,
+  fileName: 1,
+  instance: 2,
+  struct: 3,
+  buffer: 4,
+  array: 5,
+  GList: 6,
+  GSList: 7,
+  GPtrArray: 8,
+  GArray: 9,
+  GHashTable: 10,
+} as const;
+/** What a parameter is for. */
+export const Role = { value: 0, callback: 1, userData: 2, destroyNotify: 3 } as const;
+/** How long C may call a callback. */
+export const Scope = { call: 0, async: 1, notified: 2, forever: 3 } as const;
 
 export const OpenFlag = { lazy: 1, global: 2, renames: 4 } as const;
 export const LoadSpecFlag = { global: 1, entryGivesBoolean: 2, hostGivesModule: 4 } as const;

@@ -11,6 +11,8 @@ export interface Hooks {
   makeGError(this: void, wire: unknown): Error;
   makeWrapper(this: void, type: number): Wrapper;
   setHandle(this: void, wrapper: Wrapper, handle: number): void;
+  /** Gives `list` with the items added, or for null a new array. */
+  appendItems(this: void, list: unknown[] | null, ...items: unknown[]): unknown[];
   /** Stops JavaScript from transferring memory that C is using. */
   keepInPlace(this: void, bytes: Uint8Array): void;
 }

@@ -3,6 +3,7 @@ import { signatureOf, symbolOf } from '../call/function';
 import type { Parameter } from '../call/signature';
 import { HostError } from '../support/errors';
 import type { Resource } from '../native/addon';
+import { Form, Role } from '../native/enums';
 import { kindOfType } from '../gobject/type/gtype';
 import { pointerWire } from '../gobject/value/pointer';
 
@@ -23,14 +24,16 @@ const SHAPES = {
 };
 export type RunnerKind = keyof typeof SHAPES;
 
-function borrowsPointer({ role, full, gtype }: Parameter): boolean {
-  return role === 'in' && !full && ['pointer', 'object', 'boxed'].includes(kindOfType(gtype));
+function borrowsPointer({ role, isOut, type }: Parameter): boolean {
+  const isAddress = type.form === Form.plain || type.form === Form.struct;
+  const isBorrowed = role === Role.value && !isOut && !type.isOwned && !type.isInline;
+  return isAddress && isBorrowed && ['pointer', 'object', 'boxed'].includes(kindOfType(type.gtype));
 }
 
 export function checkCFunction(kind: RunnerKind, fn: unknown): CheckedFunction {
   const { subject, params, returns, throws } = signatureOf(fn);
   const { arity, text } = SHAPES[kind];
-  const result = kindOfType(returns.gtype);
+  const result = returns.type.form === Form.plain ? kindOfType(returns.type.gtype) : undefined;
   const takesPointers = !throws && params.length <= arity && params.every(borrowsPointer);
   if (!takesPointers || (result !== 'void' && result !== 'pointer')) {
     throw new HostError(

@@ -1,7 +1,7 @@
 // The addon's side of what lib/native/ declares. test/contract.test.js compares the two.
 #include <vector>
 
-#include "binding/callee.h"
+#include "binding/call/signature.h"
 #include "binding/registers.h"
 #include "binding/section.h"
 #include "core/define/content.h"
@@ -30,6 +30,7 @@ Napi::Object sharedEnums(Napi::Env env) {
     for (const Member& member : members) table[member.name] = member.value;
     enums[name] = table;
   };
+  using core::Form;
   using core::define::Accumulator;
   using core::define::Request;
   using Primitive = core::threading::Kind;
@@ -38,8 +39,32 @@ Napi::Object sharedEnums(Napi::Env env) {
                    {"firstArgument", kFirstArgumentRegister},
                    {"handle", kHandleRegister},
                    {"property", kPropertyRegister},
-                   {"propertyValue", kPropertyValueRegister}});
-  add("Limit", {{"registers", Registers::kCount}, {"parameters", kMaxParameters}});
+                   {"propertyValue", kPropertyValueRegister},
+                   {"fieldOffset", kFieldOffsetRegister},
+                   {"fieldKind", kFieldKindRegister},
+                   {"fieldValue", kFieldValueRegister}});
+  add("Limit", {{"registers", Registers::kCount},
+                {"parameters", kMaxParameters},
+                {"items", core::kMaxItems}});
+  add("Form", {{"plain", Form::Plain},
+               {"fileName", Form::FileName},
+               {"instance", Form::Instance},
+               {"struct", Form::Struct},
+               {"buffer", Form::Buffer},
+               {"array", Form::Array},
+               {"GList", Form::List},
+               {"GSList", Form::SList},
+               {"GPtrArray", Form::PtrArray},
+               {"GArray", Form::GArray},
+               {"GHashTable", Form::HashTable}});
+  add("Role", {{"value", Role::Value},
+               {"callback", Role::Callback},
+               {"userData", Role::UserData},
+               {"destroyNotify", Role::DestroyNotify}});
+  add("Scope", {{"call", Scope::Call},
+                {"async", Scope::Async},
+                {"notified", Scope::Notified},
+                {"forever", Scope::Forever}});
   add("Waiting", {{"never", Waiting::Never},
                   {"unlessDeadlocked", Waiting::UnlessDeadlocked},
                   {"always", Waiting::Always}});

@@ -21,6 +21,7 @@ inline const Hook kMakeGError("makeGError");
 inline const Hook kMakeWrapper("makeWrapper");
 inline const Hook kSetHandle("setHandle");
 inline const Hook kKeepInPlace("keepInPlace");
+inline const Hook kAppendItems("appendItems");
 }  // namespace hooks
 
 }  // namespace binding

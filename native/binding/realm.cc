@@ -16,10 +16,10 @@ void Realm::addState(size_t index, std::shared_ptr<void> state) {
   statesByAge_.push_back(std::move(state));
 }
 
-Napi::Value Realm::callHook(const Hook& hook, std::initializer_list<napi_value> args) const {
+Napi::Function Realm::hook(const Hook& which) const {
   napi_value hooks = nullptr;
   check(env, napi_get_reference_value(env, hooks_, &hooks));
-  return Napi::Object(env, hooks).Get(hook.name).As<Napi::Function>().Call(args);
+  return Napi::Object(env, hooks).Get(which.name).As<Napi::Function>();
 }
 
 void Realm::clear() {

@@ -30,7 +30,10 @@ class Realm {
   }
 
   // Calls a function that the TypeScript layer has provided through `provideHooks`.
-  Napi::Value callHook(const Hook& hook, std::initializer_list<napi_value> args) const;
+  Napi::Value callHook(const Hook& which, std::initializer_list<napi_value> args) const {
+    return hook(which).Call(args);
+  }
+  Napi::Function hook(const Hook& which) const;
 
   void clear();
 

@@ -20,11 +20,14 @@ enum Register : size_t {
   kHandleRegister = 0,
   kPropertyRegister = 1,
   kPropertyValueRegister = 2,
+  kFieldOffsetRegister = 0,
+  kFieldKindRegister = 1,
+  kFieldValueRegister = 2,
 };
 
 class Registers {
  public:
-  static constexpr size_t kCount = 8;
+  static constexpr size_t kCount = 40;
 
   explicit Registers(Realm& realm) {
     Napi::Float64Array array = Napi::Float64Array::New(realm.env, kCount);
@@ -58,10 +61,17 @@ class Registers {
     return cell;
   }
 
+  static double toNumber(core::Kind kind, core::Cell cell) {
+    return kind == core::Kind::Double  ? cell.real
+           : kind == core::Kind::Float ? cell.single
+                                       : static_cast<double>(cell.integer);
+  }
+
   void writeResult(core::Kind kind, core::Cell cell) {
-    values_[kResultRegister] = kind == core::Kind::Double  ? cell.real
-                               : kind == core::Kind::Float ? cell.single
-                                                           : static_cast<double>(cell.integer);
+    values_[kResultRegister] = toNumber(kind, cell);
+  }
+  void writeResults(const double* numbers, size_t count) {
+    for (size_t i = 0; i < count; i++) values_[kResultRegister + i] = numbers[i];
   }
 
  private:

@@ -1,6 +1,6 @@
 #include "binding/section.h"
 
-#include "core/base/failure.h"
+#include "core/base/allocation.h"
 
 namespace binding {
 namespace {
@@ -55,7 +55,17 @@ Napi::Object recordFromJs(const Napi::Value& value) {
 void refuseIndex() { refuse("a native handle of gobject-host"); }
 
 Napi::Value stringToJs(Napi::Env env, const char* text) {
-  return text == nullptr ? env.Null() : Napi::String::New(env, text);
+  // V8's limit, which it applies to the bytes and not to the characters.
+  constexpr size_t kMaxLength = (size_t{1} << 29) - 24;
+  if (text == nullptr) return env.Null();
+  const size_t length = std::strlen(text);
+  if (G_UNLIKELY(length > kMaxLength)) {
+    throw core::invalidValue("C gave a string of " + std::to_string(length) +
+                             " bytes, and JavaScript's limit is " + std::to_string(kMaxLength) +
+                             ". Declare it as an array of 'guint8'.");
+  }
+  core::checkMemoryFor(2 * length);
+  return Napi::String::New(env, text, length);
 }
 
 void Exports::addCallback(const char* name, napi_callback callback) {

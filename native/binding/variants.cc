@@ -4,6 +4,8 @@
 // The wire form of a container is the array of its children's; that of `ay` is a Uint8Array. A `v`
 // goes in as a resource and comes out as [type string, wire].
 #include "binding/wire.h"
+#include "core/base/allocation.h"
+#include "core/value/c_type.h"
 
 namespace binding {
 namespace {
@@ -57,7 +59,8 @@ OwnedVariant variantFromJs(Realm& realm, const Napi::Value& wire) {
 }
 
 // `budget` is for a variant that holds another twice, which holds another twice, and so on.
-void checkParts(GVariant* variant, int depth, size_t& budget) {
+// `items` counts the items of flat arrays other than bytes.
+void checkParts(GVariant* variant, int depth, size_t& budget, size_t& items) {
   if (budget-- == 0) {
     throw core::invalidValue("A GVariant may have at most " + std::to_string(kMaxParts) +
                              " parts, an array of numbers or strings counting as two. Split it.");
@@ -65,23 +68,27 @@ void checkParts(GVariant* variant, int depth, size_t& budget) {
   if (!g_variant_is_container(variant)) return;
   const bool isFlat = g_variant_is_of_type(variant, G_VARIANT_TYPE("a?"));
   const gsize count = g_variant_n_children(variant);
+  if (isFlat && !g_variant_is_of_type(variant, G_VARIANT_TYPE_BYTESTRING)) items += count;
   for (gsize i = 0; i < (isFlat ? std::min<gsize>(count, 1) : count); i++) {
-    checkParts(childOf(variant, i, depth).get(), depth + 1, budget);
+    checkParts(childOf(variant, i, depth).get(), depth + 1, budget, items);
   }
 }
 
-void checkLimits(GVariant* variant, size_t mebibytes = kMaxMebibytes) {
+// Gives the number of items in flat arrays.
+size_t checkLimits(GVariant* variant, size_t mebibytes = kMaxMebibytes) {
+  size_t items = 0;
   size_t budget = kMaxParts;
   checkTypeDepth(g_variant_get_type(variant), 1);
-  checkParts(variant, 1, budget);
+  checkParts(variant, 1, budget, items);
   if (g_variant_get_size(variant) > mebibytes << 20) {
     throw core::invalidValue("This GVariant has more than " + std::to_string(mebibytes) +
                              " MiB, which is the limit here. Split it.");
   }
+  return items;
 }
 
 OwnedVariant packText(char code, const std::string& text) {
-  if (code == 's') return sink(g_variant_new_string(text.c_str()));
+  core::checkMemoryFor(text.size());
   if (code == 'o' && g_variant_is_object_path(text.c_str())) {
     return sink(g_variant_new_object_path(text.c_str()));
   }
@@ -138,6 +145,7 @@ OwnedVariant pack(Realm& realm, const GVariantType* type, const Napi::Value& wir
     case 'd':
       return sink(g_variant_new_double(numberFromJs(wire)));
     case 's':
+      return sink(g_variant_new_take_string(copyString(wire)));
     case 'o':
     case 'g':
       return packText(code, stringFromJs(wire));
@@ -148,7 +156,8 @@ OwnedVariant pack(Realm& realm, const GVariantType* type, const Napi::Value& wir
         return packContainer(realm, type, wire);
       }
       const auto [data, size] = bytesFromJs(wire);
-      return sink(g_variant_new_fixed_array(G_VARIANT_TYPE_BYTE, data, size, 1));
+      void* copy = core::duplicate(data, size);
+      return sink(g_variant_new_from_data(type, copy, size, TRUE, g_free, copy));
   }
 }
 
@@ -178,7 +187,7 @@ Napi::Value unpack(Napi::Env env, GVariant* variant, int depth) {
     case 's':
     case 'o':
     case 'g':
-      return Napi::String::New(env, g_variant_get_string(variant, nullptr));
+      return stringToJs(env, g_variant_get_string(variant, nullptr));
     default:
       break;
   }
@@ -242,7 +251,11 @@ Napi::Value typeString(const Call& call) {
 
 Napi::Value read(const Call& call) {
   const OwnedVariant variant = variantFromJs(call.realm, call[0]);
-  checkTypeDepth(g_variant_get_type(variant.get()), 1);
+  if (checkLimits(variant.get()) > core::kMaxItems) {
+    throw core::invalidValue("The arrays of this GVariant have more than " +
+                             std::to_string(core::kMaxItems) +
+                             " items, which is the limit for unpack(). Split it.");
+  }
   return unpack(call.env, variant.get(), 1);
 }
 
@@ -255,6 +268,7 @@ Napi::Value print(const Call& call) {
 Napi::Value serialize(const Call& call) {
   const OwnedVariant variant = variantFromJs(call.realm, call[0]);
   checkLimits(variant.get());
+  core::checkMemoryFor(g_variant_get_size(variant.get()));
   return bytesToJs(call.env, g_variant_get_data(variant.get()), g_variant_get_size(variant.get()));
 }
 
@@ -262,7 +276,8 @@ Napi::Value serialize(const Call& call) {
 Napi::Value deserialize(const Call& call) {
   const std::string type = definiteType(call[0]);
   const auto [data, size] = bytesFromJs(call[1]);
-  const core::Owned<GBytes, g_bytes_unref> bytes(g_bytes_new(data, size));
+  const core::Owned<GBytes, g_bytes_unref> bytes(
+      g_bytes_new_take(core::duplicate(data, size), size));
   return variantToJs(
       call.realm, sink(g_variant_new_from_bytes(G_VARIANT_TYPE(type.c_str()), bytes.get(), FALSE)));
 }

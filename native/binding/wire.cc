@@ -1,9 +1,11 @@
 #include "binding/wire.h"
 
+#include <array>
 #include <cstring>
 
 #include "binding/resource.h"
 #include "binding/type_table.h"
+#include "core/base/allocation.h"
 #include "core/object/type_class.h"
 
 namespace binding {
@@ -34,8 +36,6 @@ gint64 bigIntFromJs(const Napi::Value& wire) {
   return static_cast<gint64>(bits);
 }
 
-gchar* copyString(const Napi::Value& wire) { return g_strdup(stringFromJs(wire).c_str()); }
-
 gchar** copyStrings(const Napi::Value& wire) {
   const Napi::Array list = arrayFromJs(wire);
   const uint32_t length = list.Length();
@@ -50,9 +50,7 @@ gpointer copyBytes(Kind kind, const Napi::Value& wire) {
   if (kind == Kind::ByteArray && size > G_MAXINT) {
     throw core::invalidValue("Expected less than 2 GiB for a GByteArray, got more.");
   }
-  auto* copy = static_cast<guint8*>(g_try_malloc(size));
-  if (size > 0 && copy == nullptr) throw std::bad_alloc();
-  if (size > 0) std::memcpy(copy, data, size);
+  auto* copy = static_cast<guint8*>(core::duplicate(data, size));
   if (kind == Kind::Bytes) return g_bytes_new_take(copy, size);
   return g_byte_array_new_take(copy, size);
 }
@@ -189,7 +187,7 @@ Napi::Value listToJs(Napi::Env env, std::initializer_list<napi_value> items) {
 
 Napi::Value stringsToJs(Napi::Env env, gchar** strings) {
   Napi::Array list = Napi::Array::New(env);
-  for (uint32_t i = 0; strings[i] != nullptr; i++) list[i] = strings[i];
+  for (uint32_t i = 0; strings[i] != nullptr; i++) list[i] = stringToJs(env, strings[i]);
   return list;
 }
 
@@ -228,10 +226,13 @@ Napi::Value raise(Realm& realm, Argument& argument, int depth) {
     case Kind::Pointer:
       return addressToJs(env, cell.pointer);
     case Kind::String:
-      return Napi::String::New(env, argument.as<gchar>());
+      return stringToJs(env, argument.as<gchar>());
     case Kind::Strv:
       return stringsToJs(env, argument.as<gchar*>());
     case Kind::Object: {
+      // A live wrapper has a reference already, which spares two atomic operations.
+      if (napi_value wrapper = realm.state<Wrappers>().peek(argument.as<GObject>()))
+        return {env, wrapper};
       core::OwnedObject object(static_cast<GObject*>(argument.release().pointer));
       if (G_IS_OBJECT(object.get())) return realm.state<Wrappers>().wrap(std::move(object));
       static_cast<void>(object.release());
@@ -311,9 +312,44 @@ std::pair<guint8*, size_t> bytesFromJs(const Napi::Value& wire) {
   return {static_cast<guint8*>(data), size};
 }
 
+std::pair<void*, size_t> memoryFromJs(const Napi::Value& wire) {
+  // In the order of napi_typedarray_type.
+  static constexpr std::array<guint8, 11> kItemSizes = {1, 1, 1, 2, 2, 4, 4, 4, 8, 8, 8};
+  napi_typedarray_type type = napi_int8_array;
+  size_t count = 0;
+  void* data = nullptr;
+  if (napi_get_typedarray_info(wire.Env(), wire, &type, &count, &data, nullptr, nullptr) !=
+          napi_ok ||
+      static_cast<size_t>(type) >= kItemSizes.size()) {
+    throw core::invalidValue("Expected a typed array, got another kind of value.");
+  }
+  return {data, count * kItemSizes[type]};
+}
+
+size_t utf8Length(const Napi::Value& wire) {
+  size_t length = 0;
+  if (napi_get_value_string_utf8(wire.Env(), wire, nullptr, 0, &length) != napi_ok) {
+    throw core::invalidValue("Expected a string, got another kind of value.");
+  }
+  return length;
+}
+
+gchar* copyString(const Napi::Value& wire) {
+  const size_t size = utf8Length(wire) + 1;
+  core::OwnedString text(static_cast<gchar*>(core::allocate(size)));
+  check(wire.Env(), napi_get_value_string_utf8(wire.Env(), wire, text.get(), size, nullptr));
+  return text.release();
+}
+
 // Always a copy: GBytes must not change, and Electron forbids buffers over foreign memory.
 Napi::Value bytesToJs(Napi::Env env, gconstpointer data, size_t size) {
   if (size == 0) return Napi::Buffer<guint8>::New(env, 0);
+  if (size > G_MAXUINT32) {
+    throw core::invalidValue(
+        "C gave " + std::to_string(size) +
+        " bytes, and a Buffer can have less than 4 GiB. Ask for less at a time.");
+  }
+  core::checkMemoryFor(size);
   return Napi::Buffer<guint8>::Copy(env, static_cast<const guint8*>(data), size);
 }
 

@@ -53,7 +53,13 @@ Napi::Value addressToJs(Napi::Env env, gconstpointer address);
 
 // The bytes of a Uint8Array, in place.
 std::pair<guint8*, size_t> bytesFromJs(const Napi::Value& wire);
+// The same for any typed array. The size is in bytes.
+std::pair<void*, size_t> memoryFromJs(const Napi::Value& wire);
 Napi::Value bytesToJs(Napi::Env env, gconstpointer data, size_t size);
+
+size_t utf8Length(const Napi::Value& wire);
+// For g_free(). Throws if memory is short.
+gchar* copyString(const Napi::Value& wire);
 
 // Installed properties last for ever, so JavaScript names them by index and describes each once.
 class ParamTable {

@@ -74,15 +74,25 @@ void Wrappers::checkSubtype(const Slot& slot, GType type) {
                            G_OBJECT_TYPE_NAME(slot.object) + ".");
 }
 
-napi_value Wrappers::find(GObject* object) {
+inline uint32_t Wrappers::indexOf(const GObject* object) {
   uint32_t index = bucketOf(object);
   while (index != 0 && slotAt(index).object != object) index = slotAt(index).next;
-  if (index == 0) return nullptr;
+  return index;
+}
+
+napi_value Wrappers::peek(const GObject* object) {
+  const uint32_t index = indexOf(object);
   napi_value wrapper = nullptr;
-  check(realm_.env, napi_get_reference_value(realm_.env, slotAt(index).wrapper, &wrapper));
-  // Collected, with the finalizer still to come. The caller's reference keeps the object alive.
-  if (wrapper == nullptr) release(slotAt(index));
+  if (index != 0)
+    check(realm_.env, napi_get_reference_value(realm_.env, slotAt(index).wrapper, &wrapper));
   return wrapper;
+}
+
+napi_value Wrappers::find(GObject* object) {
+  if (napi_value wrapper = peek(object)) return wrapper;
+  // Collected, with the finalizer still to come. The caller's reference keeps the object alive.
+  if (const uint32_t index = indexOf(object)) release(slotAt(index));
+  return nullptr;
 }
 
 uint32_t Wrappers::attach(core::OwnedObject object, napi_value wrapper) {

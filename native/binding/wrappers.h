@@ -83,6 +83,8 @@ class Wrappers {
 
   // The object's live wrapper, or null.
   napi_value find(GObject* object);
+  // As find(), for a caller without a reference: it leaves a collected wrapper to its finalizer.
+  napi_value peek(const GObject* object);
   // Makes `wrapper` that of an object which has none, and gives its handle.
   uint32_t attach(core::OwnedObject object, napi_value wrapper);
   // The object's wrapper, made if need be.
@@ -118,6 +120,7 @@ class Wrappers {
 
   // The index by object chains through the slots, so that adding one allocates nothing.
   uint32_t& bucketOf(const GObject* object);
+  uint32_t indexOf(const GObject* object);
   void link(Slot& slot);
   void unlink(Slot& slot);
   void growIndex();

@@ -1,3 +1,4 @@
+import { addLazyIdentity, findIdentity } from '../../support/identity';
 import { invalidState, invalidValue } from '../../support/messages';
 import { disposeResource, nativeSection, type Resource } from '../../native/addon';
 import { indexOfType, kindOfType, resolveType, type GType, type TypeRef } from '../type/gtype';
@@ -10,6 +11,15 @@ let peek: (value: object) => Resource<'argument'> | null | undefined;
 // What each object that a form has given was made from.
 const origins = new WeakMap<object, Boxed>();
 
+/** The key under which a struct's class has what lets `new` make one. */
+export const makeStruct = Symbol('makeStruct');
+
+export interface StructMaker {
+  readonly gtype: GType;
+  allocate(): Resource<'argument'>;
+  fill(struct: Boxed, values: unknown): void;
+}
+
 /**
  * JavaScript's own copy of a boxed value (a C struct that GLib can copy and free), or of a value of
  * a fundamental type that a library defines. Pass it to C functions, or use `readField()`.
@@ -20,9 +30,13 @@ export class Boxed implements Disposable {
 
   /** Do not call this constructor. Boxed values come from C. */
   constructor(token: typeof internal, gtype: GType, resource: Resource<'argument'>) {
-    if (token !== internal) throw invalidState('A boxed value can only come from C.');
-    this.#gtype = gtype;
-    this.#resource = resource;
+    const maker =
+      token === internal ? undefined : (new.target as { [makeStruct]?: StructMaker })[makeStruct];
+    if (token !== internal && !maker) throw invalidState('A boxed value can only come from C.');
+    this.#gtype = maker ? maker.gtype : gtype;
+    this.#resource = maker ? maker.allocate() : resource;
+    addLazyIdentity(this);
+    maker?.fill(this, token);
   }
 
   static {
@@ -48,7 +62,7 @@ export class Boxed implements Disposable {
     if (kindOfType(gtype) !== 'foreign' || !gtype.isValueType) {
       throw invalidValue('Boxed.blank', "a fundamental type of a library's own", gtype.name);
     }
-    return new Boxed(internal, gtype, nativeSection('struct').blank(indexOfType(gtype)));
+    return wrapBoxed(boxedClassOf(gtype), gtype, nativeSection('struct').blank(indexOfType(gtype)));
   }
 
   /** The type of the value. */
@@ -72,7 +86,12 @@ export class Boxed implements Disposable {
 
   /** Returns a text that names the type, such as `Boxed(GDateTime)`. */
   toString(): string {
-    return `Boxed(${this.#gtype.name})`;
+    const isPlainStruct = makeStruct in this.constructor && !this.#gtype.isBoxed;
+    return `Boxed(${isPlainStruct ? this.constructor.name : this.#gtype.name})`;
+  }
+
+  [findIdentity](): unknown {
+    return this.#resource === null ? Symbol('released') : addressOfBoxed(this);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {
@@ -84,10 +103,50 @@ export function isBoxed(value: unknown): value is Boxed {
   return typeof value === 'object' && value !== null && peek(value) !== undefined;
 }
 
-export function resourceOfBoxed(boxed: Boxed, subject: string): Resource<'argument'> {
-  const resource = peek(boxed);
-  if (!resource) throw invalidState(`${subject}: this ${boxed.gtype.name} has been released.`);
-  return resource;
+export function isReleased(boxed: Boxed): boolean {
+  return peek(boxed) === null;
+}
+
+export function resourceOfBoxed(boxed: unknown, subject: string): Resource<'argument'> {
+  const resource = peek(boxed as object);
+  if (resource) return resource;
+  if (resource === undefined) throw invalidValue(subject, 'a boxed value', boxed);
+  throw invalidState(`${subject}: this ${(boxed as object).constructor.name} has been released.`);
+}
+
+export function addressOfBoxed(boxed: Boxed): bigint {
+  return nativeSection('struct').addressOf(resourceOfBoxed(boxed, 'Boxed'));
+}
+
+export type BoxedClass = typeof Boxed;
+type ClassExtender = (prototype: object, type: GType) => void;
+
+const classes = new Map<GType, BoxedClass>();
+let extend: ClassExtender | undefined;
+
+/** The class of all values of a boxed type, or of a library's own fundamental type. */
+export function boxedClassOf(type: GType): BoxedClass {
+  let Class = classes.get(type);
+  if (Class === undefined) {
+    const Parent = type.parent === null || type.isBoxed ? Boxed : boxedClassOf(type.parent);
+    Class = Object.defineProperty(class extends Parent {}, 'name', { value: type.name });
+    classes.set(type, Class);
+    extend?.(Class.prototype, type);
+  }
+  return Class;
+}
+
+/** Calls `extender` for every such class that exists, and from now on for each new one. */
+export function extendBoxedClasses(extender: ClassExtender): void {
+  extend = extender;
+  for (const [type, Class] of [...classes]) extender(Class.prototype, type);
+}
+
+/** Takes over `resource`. */
+export function wrapBoxed(Class: BoxedClass, type: GType, resource: Resource<'argument'>): Boxed {
+  const boxed = new Class(internal, type, resource);
+  reportBoxedSize(type, boxed, resource);
+  return boxed;
 }
 
 export function boxedCodec(type: GType): Codec {
@@ -101,8 +160,7 @@ export function boxedCodec(type: GType): Codec {
       throw invalidValue(subject, `a ${type.name}`, isBoxed(value) ? String(value) : value);
     },
     fromNative(wire): unknown {
-      const boxed = new Boxed(internal, type, wire as Resource<'argument'>);
-      reportBoxedSize(type, boxed, wire as Resource<'argument'>);
+      const boxed = wrapBoxed(boxedClassOf(type), type, wire as Resource<'argument'>);
       const form = formOf(type);
       if (form === undefined) return boxed;
       const value = form.fromC(boxed);

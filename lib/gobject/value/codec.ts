@@ -10,6 +10,7 @@ import { objectCodec } from '../object/gobject';
 import { paramFromWire, wireOfParam } from '../type/descriptions';
 import { indexOfType, kindOfType, resolveType, typeAt, type GType } from '../type/gtype';
 import { boxedCodec } from './boxed';
+import { closureCodec } from './closure';
 import { enumCodec, flagsCodec } from './enums';
 import { valueCodec } from './gvalue';
 import { isNumberKind, numberCodec } from './numbers';
@@ -99,7 +100,7 @@ function codecWithoutNull(type: GType): Codec {
       return valueCodec;
     case 'boxed':
     case 'foreign':
-      return boxedCodec(type);
+      return type.name === 'GClosure' ? closureCodec(type) : boxedCodec(type);
   }
 }
 

@@ -2,8 +2,13 @@
 import { checkArray } from '../../support/validate';
 import { invalidValue } from '../../support/messages';
 import type { EnumValue } from '../type/descriptions';
-import type { GType } from '../type/gtype';
 import type { Codec } from './codec';
+
+/** A `GType`, or an enum that has none. */
+interface Enumeration {
+  readonly name: string;
+  readonly values: readonly EnumValue[];
+}
 
 interface Members {
   readonly all: readonly EnumValue[];
@@ -11,7 +16,7 @@ interface Members {
   readonly byKey: ReadonlyMap<unknown, EnumValue>;
 }
 
-function membersOf(type: GType): () => Members {
+function membersOf(type: Enumeration): () => Members {
   let members: Members | undefined;
   return () => {
     if (members === undefined) {
@@ -26,12 +31,12 @@ function membersOf(type: GType): () => Members {
   };
 }
 
-function choices(type: GType, { all }: Members): string {
+function choices(type: Enumeration, { all }: Members): string {
   const nicks = all.slice(0, 20).map(({ nick }) => `'${nick}'`);
   return `${type.name} (${nicks.join(', ')}${all.length > nicks.length ? ', ...' : ''})`;
 }
 
-export function enumCodec(type: GType): Codec {
+export function enumCodec(type: Enumeration): Codec {
   const members = membersOf(type);
   return {
     toNative(value, subject): number {
@@ -48,7 +53,7 @@ function bitCount(bits: number): number {
   return bits.toString(2).replaceAll('0', '').length;
 }
 
-export function flagsCodec(type: GType): Codec {
+export function flagsCodec(type: Enumeration): Codec {
   const members = membersOf(type);
   let singlesFirst: EnumValue[] | undefined;
 

@@ -85,7 +85,8 @@ interface FundamentalWire extends TypeFlags, Sizes {
   readonly abilities: number;
 }
 
-export type RawMethod = (...wires: unknown[]) => unknown[] | undefined;
+/** See native/binding/call/responder.h. */
+export type RawMethod = (...wires: unknown[]) => unknown;
 
 export interface DefineSection {
   digest(text: string): string;

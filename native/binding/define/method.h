@@ -4,10 +4,8 @@
 
 #include <atomic>
 #include <memory>
-#include <optional>
-#include <vector>
 
-#include "binding/signature.h"
+#include "binding/call/responder.h"
 #include "core/define/route.h"
 
 namespace binding {
@@ -24,36 +22,19 @@ class Liveness {
   const std::shared_ptr<std::atomic<bool>> flag_ = std::make_shared<std::atomic<bool>>(true);
 };
 
-// Unlike a Callback, it has out parameters and errors, and C waits for it even without a result.
+// Unlike a Callback, it never ends, and its instance keeps what C borrows from it.
 class Method : public core::define::Provider {
  public:
-  // `function` takes the wire values of the inputs, the instance first. It returns `undefined` for
-  // no answer, or [error or null, result, ...outs].
+  // The signature's first parameter is the instance. See Responder for `function` and `waits`.
   Method(Realm& realm, std::shared_ptr<const Signature> signature, const Napi::Value& function,
          bool waits);
 
   const Signature& signature() const { return *signature_; }
 
  private:
-  struct Exchange {
-    std::vector<core::Argument> inputs;
-    std::vector<Marshalled> outputs;  // the result and the outs, or nothing
-    core::Argument error;
-  };
-
-  bool invoke(void* result, void** args) const;
-  Exchange receive(void** args) const;
-  void run(Exchange& exchange) const noexcept;
-  // Null if the thread could not be reached, or is not waited for.
-  std::shared_ptr<Exchange> runFromAfar(Exchange exchange) const;
-  void answer(Exchange* exchange, void* result, void** args) const;
-  core::Cell handOver(GObject* instance, size_t output, const Parameter& parameter,
-                      Marshalled value) const;
-
   const std::shared_ptr<const Signature> signature_;
-  const JsFunction function_;
+  const std::shared_ptr<const Responder> responder_;
   const std::shared_ptr<const std::atomic<bool>> isAlive_;
-  const bool waits_;
 };
 
 }  // namespace binding

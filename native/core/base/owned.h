@@ -22,6 +22,12 @@ struct FreeWith {
 template <class T, auto Free = g_free>
 using Owned = std::unique_ptr<T, FreeWith<Free>>;
 
+// For where the free function is chosen at run time.
+template <class T, void (*Free)(T*)>
+void freeAs(gpointer pointer) {
+  Free(static_cast<T*>(pointer));
+}
+
 using OwnedString = Owned<gchar>;
 using OwnedError = Owned<GError, g_error_free>;
 using OwnedObject = Owned<GObject, g_object_unref>;

@@ -1,4 +1,4 @@
-#include "binding/fast_call.h"
+#include "binding/call/fast_call.h"
 
 #include <algorithm>
 
@@ -9,8 +9,6 @@ using core::Kind;
 
 static_assert(FastCall::kMaxArguments <= Registers::kCount);
 
-bool isReal(Kind kind) { return kind == Kind::Float || kind == Kind::Double; }
-
 template <size_t>
 using Integer = gint64;
 
@@ -18,12 +16,11 @@ using Integer = gint64;
 
 std::optional<FastCall> FastCall::plan(Realm& realm, const Signature& signature) {
   const auto fits = [](const Parameter& parameter) {
-    const bool isBorrowedObject = parameter.type.kind == Kind::Object && !parameter.nullable &&
-                                  parameter.transfer == core::Transfer::None;
-    return parameter.role == Role::In && (Registers::fits(parameter.type.kind) || isBorrowedObject);
+    return parameter.inputIsRegister && !parameter.isOut;
   };
   const auto& parameters = signature.parameters;
-  if (signature.throws || !Registers::fits(signature.result.type.kind) ||
+  const Parameter& result = signature.result;
+  if (signature.throws || !(result.outputIsRegister || result.type->type.kind == Kind::Void) ||
       parameters.size() > kMaxArguments ||
       !std::all_of(parameters.begin(), parameters.end(), fits)) {
     return std::nullopt;
@@ -34,7 +31,7 @@ std::optional<FastCall> FastCall::plan(Realm& realm, const Signature& signature)
 FastCall::FastCall(Realm& realm, const Signature& signature)
     : registers_(realm.state<Registers>()),
       wrappers_(realm.state<Wrappers>()),
-      result_(signature.result.type.kind) {
+      result_(signature.result.type->type.kind) {
   const std::array<decltype(run_), kMaxArguments + 1> byCount = {run<>,
                                                                  run<0>,
                                                                  run<0, 1>,
@@ -43,18 +40,17 @@ FastCall::FastCall(Realm& realm, const Signature& signature)
                                                                  run<0, 1, 2, 3, 4>,
                                                                  run<0, 1, 2, 3, 4, 5>};
   run_ = byCount[signature.parameters.size()];
-  bool hasReals = isReal(result_);
-  for (size_t i = 0; i < signature.parameters.size(); i++) {
-    parameters_[i] = signature.parameters[i].type;
-    hasReals = hasReals || isReal(parameters_[i].kind);
-  }
-  if (hasReals) interfaceForReals_ = signature.interface;
+  for (size_t i = 0; i < signature.parameters.size(); i++)
+    parameters_[i] = signature.parameters[i].type->type;
+  if (!signature.isDirect) interface_ = signature.interface;
 }
 
 inline core::Cell FastCall::argument(size_t index, Pin& pin) const {
   const core::ValueType& type = parameters_[index];
   if (type.kind != Kind::Object) return registers_.read(kFirstArgumentRegister + index, type.kind);
-  pin = wrappers_.pin(registers_.index(kFirstArgumentRegister + index), type.gtype);
+  const size_t handle = registers_.index(kFirstArgumentRegister + index);
+  if (G_UNLIKELY(handle == 0)) return {};
+  pin = wrappers_.pin(handle, type.gtype);
   return core::pointerCell(pin.object());
 }
 
@@ -63,15 +59,14 @@ template <size_t... Index>
   [[maybe_unused]] std::array<Pin, sizeof...(Index)> pins;
   [[maybe_unused]] const std::array<core::Cell, sizeof...(Index)> cells = {
       self.argument(Index, pins[Index])...};
-  if (G_LIKELY(self.interfaceForReals_ == nullptr)) {
-    // Each integer or pointer has a CPU register to itself, whatever its width. ffi_call() would
-    // take longer than all the rest together.
+  if (G_LIKELY(self.interface_ == nullptr)) {
+    // As callDirectly().
     return {reinterpret_cast<gint64 (*)(Integer<Index>...)>(address)(cells[Index].integer...)};
   }
   [[maybe_unused]] auto copies = cells;
   core::Cell result{};
   void* addresses[] = {&copies[Index]..., nullptr};
-  ffi_call(self.interfaceForReals_, FFI_FN(address), &result, addresses);
+  ffi_call(self.interface_, FFI_FN(address), &result, addresses);
   return result;
 }
 

@@ -5,15 +5,14 @@
 #include <optional>
 #include <utility>
 
+#include "binding/call/signature.h"
 #include "binding/registers.h"
-#include "binding/signature.h"
 
 namespace binding {
 
 class FastCall {
  public:
-  // x86-64 passes this many integers in CPU registers, and arm64 more.
-  static constexpr size_t kMaxArguments = 6;
+  static constexpr size_t kMaxArguments = kMaxDirectArguments;
 
   // Nothing if the signature does not qualify.
   static std::optional<FastCall> plan(Realm& realm, const Signature& signature);
@@ -37,7 +36,7 @@ class FastCall {
   core::Cell (*run_)(const FastCall&, void*);
   std::array<core::ValueType, kMaxArguments> parameters_;
   core::Kind result_;
-  ffi_cif* interfaceForReals_ = nullptr;
+  ffi_cif* interface_ = nullptr;  // unless the call is direct
 };
 
 }  // namespace binding

@@ -1,0 +1,25 @@
+// Makes deep equality tell our values apart, whose state is private or lies in C's memory.
+
+/**
+ * The key of an own, enumerable property, which `assert.deepStrictEqual`, Jest and Vitest compare.
+ * `Object.keys` and JSON do not see it.
+ */
+export const identity = Symbol('identity');
+
+/** The method that gives the value of that property, where it takes work to find. */
+export const findIdentity = Symbol('findIdentity');
+
+interface Identifiable {
+  [findIdentity](): unknown;
+}
+
+const lazyIdentity = {
+  enumerable: true,
+  get(this: Identifiable): unknown {
+    return this[findIdentity]();
+  },
+};
+
+export function addLazyIdentity(value: Identifiable): void {
+  Object.defineProperty(value, identity, lazyIdentity);
+}

@@ -1,0 +1,71 @@
+// A value from C, of any CType, with the duty to free what its type says. Any thread may read one,
+// and the JavaScript thread then converts it. This is the only code that walks C's containers.
+#pragma once
+
+#include <exception>
+#include <vector>
+
+#include "core/value/struct_memory.h"
+
+namespace core {
+
+class Received {
+ public:
+  struct Source {
+    // The number of items of an array that has a length parameter or field.
+    gint64 length = 0;
+    // A floating reference in a function's result is ours. One in a callback's argument is not.
+    bool isResult = false;
+    // The struct whose field is read. A struct in it is a view that keeps it alive.
+    const StructRef* owner = nullptr;
+    // Structs that must not be freed, whatever the type says.
+    const std::vector<void*>* spared = nullptr;
+  };
+
+  // Reads the C variable. A failure is kept for check(), so that other values are still freed.
+  Received(const CTypeRef& ofType, void* variable, const Source& source) noexcept;
+  Received(const CTypeRef& ofType, StructRef held)
+      : type(ofType.get()), structure(std::move(held)) {}
+
+  // Frees what the variable owns.
+  static void discard(const CTypeRef& type, void* variable, const Source& source) noexcept;
+  static void discard(const CTypeRef& type, void* variable) noexcept;
+
+  // Copies what is borrowed, so that another thread can convert it later.
+  void own() noexcept;
+  void check() const {
+    if (G_UNLIKELY(failure_ != nullptr)) std::rethrow_exception(failure_);
+  }
+
+  const CType* type;
+
+ private:
+  void read(const CTypeRef& ofType, void* variable, const Source& source);
+  void readLeaf(void* variable, const Source& source);
+  void readStruct(const CTypeRef& ofType, void* address, const Source& source);
+  void readArray(char* data, const Source& source);
+  void readItems(char* data, size_t count, size_t stride, const Source& source);
+  void readList(GSList* list, const Source& source);
+  void readTable(GHashTable* table, const Source& source);
+
+  std::exception_ptr failure_;
+  // Before the items, which it may own.
+  std::unique_ptr<void, GDestroyNotify> container_{nullptr, nullptr};
+
+ public:
+  // Which of these holds the value depends on the type's form.
+  Argument leaf;
+  StructRef structure;
+  std::vector<Received> items;    // keys and values take turns
+  const void* numbers = nullptr;  // the items of an array of numbers
+  size_t numberCount = 0;
+  bool isNull = false;
+};
+
+// A function that frees one item, for a container to call. `isIndirect`: it gets the item's
+// address, as a GArray's does. Null if there is nothing to free.
+GDestroyNotify destroyNotifyFor(const CTypeRef& item, bool isIndirect);
+
+bool isAllZero(const char* bytes, size_t size);
+
+}  // namespace core

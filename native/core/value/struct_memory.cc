@@ -1,0 +1,160 @@
+#include "core/value/struct_memory.h"
+
+#include <vector>
+
+#include "core/base/allocation.h"
+#include "core/base/never_freed.h"
+#include "core/value/received.h"
+
+namespace core {
+namespace {
+
+// The deleter of a StructRef, and so the place where std::get_deleter() finds its memory.
+struct Backing {
+  std::shared_ptr<StructMemory> memory;
+  std::shared_ptr<const void> owner;
+
+  void operator()(Argument* argument) {
+    delete argument;
+    memory.reset();
+    owner.reset();
+  }
+};
+
+StructRef refer(const CType& type, void* address, Backing backing) {
+  return {new Argument(type.type, pointerCell(address), Transfer::None), std::move(backing)};
+}
+
+StructRef hold(const CTypeRef& type, void* address, bool isAdopted) {
+  return refer(*type, address, {std::make_shared<StructMemory>(type, address, isAdopted), nullptr});
+}
+
+// Structs may form a list of any length, so each must not free the next from inside itself.
+void dropWithoutRecursion(StructMemory::Targets targets) {
+  thread_local std::vector<StructMemory::Targets>* waiting = nullptr;
+  if (targets.empty()) return;
+  if (waiting != nullptr) return waiting->push_back(std::move(targets));
+  std::vector<StructMemory::Targets> own;
+  waiting = &own;
+  for (targets.clear(); !own.empty(); targets.clear()) {
+    targets = std::move(own.back());
+    own.pop_back();
+  }
+  waiting = nullptr;
+}
+
+}  // namespace
+
+StructMemory::StructMemory(CTypeRef type, void* address, bool isAdopted)
+    : type_(std::move(type)), address_(address), isAdopted_(isAdopted) {}
+
+StructMemory::~StructMemory() {
+  if (isGivenUp_) return;
+  if (const void* function = freeFunction()) {
+    reinterpret_cast<GDestroyNotify>(const_cast<void*>(function))(address_);
+  } else {
+    for (const CType::Field& field : type_->fields) {
+      Received::discard(field.type, static_cast<char*>(address_) + field.offset);
+    }
+    g_free(address_);
+  }
+  dropWithoutRecursion(std::move(targets_));
+}
+
+StructRef StructMemory::allocate(const CTypeRef& type) {
+  return hold(type, allocateZeroed(type->structSize), false);
+}
+
+StructRef StructMemory::adopt(const CTypeRef& type, void* address) {
+  return hold(type, address, true);
+}
+
+StructRef StructMemory::copy(const CTypeRef& type, const void* source, Transfer transfer) {
+  StructRef held = allocate(type);
+  char* target = held->as<char>();
+  copyStruct(*type, target, source, [&](const CType::Field& field, Argument copy) {
+    of(held)->keep(target + field.offset, field.type->size,
+                   std::make_shared<Argument>(std::move(copy)));
+  });
+  if (transfer == Transfer::None) return held;
+  for (const CType::Field& field : type->fields) {
+    Received::discard(field.type, static_cast<char*>(const_cast<void*>(source)) + field.offset);
+  }
+  return held;
+}
+
+StructRef StructMemory::view(const CType& type, void* address, const StructRef& owner) {
+  const Backing* backing = std::get_deleter<Backing>(owner);
+  if (backing == nullptr) return refer(type, address, {nullptr, owner});
+  const std::shared_ptr<StructMemory>& memory = backing->memory;
+  if (!memory) return refer(type, address, *backing);
+  const char* start = static_cast<char*>(memory->address_);
+  const bool isInside = address >= start && address < start + memory->type_->structSize;
+  return refer(type, address, isInside ? *backing : Backing{nullptr, memory});
+}
+
+StructMemory* StructMemory::of(const StructRef& held) {
+  const Backing* backing = std::get_deleter<Backing>(held);
+  return backing == nullptr ? nullptr : backing->memory.get();
+}
+
+StructRef StructMemory::refIn(const std::shared_ptr<const void>& resource) {
+  if (std::get_deleter<Backing>(resource) == nullptr) return nullptr;
+  return std::const_pointer_cast<Argument>(std::static_pointer_cast<const Argument>(resource));
+}
+
+char* StructMemory::addressOf(const StructRef& held) {
+  const StructMemory* memory = of(held);
+  if (G_UNLIKELY(memory != nullptr && memory->isGivenUp_)) {
+    throw invalidState(
+        "This value has been given to a C function that frees it. Do not use it afterwards.");
+  }
+  return held->as<char>();
+}
+
+void StructMemory::giveUp() {
+  isGivenUp_ = true;
+  if (!targets_.empty()) markNeverFreed(new Targets(std::exchange(targets_, {})));
+}
+
+void StructMemory::keep(char* field, size_t size, std::shared_ptr<const void> target) {
+  Targets replaced;
+  for (auto each = targets_.lower_bound({field, field});
+       each != targets_.end() && each->first.first < field + size;) {
+    const auto current = each++;
+    if (current->first.second <= field + size) replaced.insert(targets_.extract(current));
+  }
+  if (target) targets_[{field, field + size}] = std::move(target);
+}
+
+void copyStruct(const CType& type, char* target, const void* source, const FieldKeeper& keep,
+                bool keepsAll) {
+  std::memmove(target, source, type.structSize);
+  for (const CType::Field& field : type.fields) {
+    char* variable = target + field.offset;
+    const ValueType held = field.type->type;
+    const bool isValue = field.type->isInline;
+    const Cell original = isValue ? pointerCell(variable) : readCell(Kind::Pointer, variable);
+    const Cell copy = Argument(held, original, Transfer::None).release();
+    std::memcpy(variable, isValue ? copy.pointer : &copy, field.type->size);
+    if (keep && (keepsAll || !field.type->isOwned())) {
+      keep(field, Argument(held, copy, Transfer::Full));
+    } else if (isValue) {
+      g_free(copy.pointer);
+    }
+  }
+}
+
+void keepForever(const CType& type, const char* source, const StructMemory::Targets& targets) {
+  for (const auto& [range, target] : targets) {
+    const char* start = range.first;
+    const auto isCopied = [&, end = range.second](const CType::Field& field) {
+      return start == source + field.offset && end == start + field.type->size;
+    };
+    if (range.second <= source || start >= source + type.structSize) continue;
+    if (std::any_of(type.fields.begin(), type.fields.end(), isCopied)) continue;
+    markNeverFreed(new std::shared_ptr<const void>(target));
+  }
+}
+
+}  // namespace core
