@@ -9,6 +9,7 @@ const entries = [
   'cli/main',
   // Programs that run in child processes.
   'isolate/child',
+  'isolate/symbolizer',
   'check/probe',
   // Inner modules that the tests reach.
   'check/rules',

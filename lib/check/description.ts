@@ -2,7 +2,7 @@
 import type { EnumValue, PropertyFlag, SignalFlag } from '../gobject/type/descriptions';
 import type { Kind } from '../gobject/type/native';
 
-/** Numbers that JSON cannot hold exactly, which includes all of 64 bits, are strings. */
+/** A 64-bit integer, an infinity and NaN are strings, because JSON cannot hold them exactly. */
 export type Plain = boolean | number | string | null | Plain[];
 
 export interface PropertyInfo {
@@ -26,7 +26,7 @@ export interface SignalInfo {
   readonly returns: string;
 }
 
-/** What a type tells without its class being loaded. */
+/** What is known of a type before its class has been initialised. */
 export interface TypeOutline {
   readonly name: string;
   readonly kind: 'object' | 'interface' | 'enum' | 'flags' | 'boxed' | 'other';
@@ -47,7 +47,7 @@ export interface TypeMembers {
 }
 
 export interface TypeInfo extends TypeOutline, TypeMembers {
-  /** For a type that appears only once classes have been initialised: those, in order. */
+  /** The classes whose initialisation registers this type, in order. Usually there are none. */
   readonly registeredBy: readonly string[];
 }
 

@@ -1,48 +1,30 @@
-// What `check` does to objects. Runs in the probe.
-import { setTimeout } from 'node:timers/promises';
-import { HostError } from '../support/errors';
+// The first things that `check` does: make a bare instance, and use each property. Runs in the probe.
 import { isObject, type GObject } from '../gobject/object/gobject';
-import { watchLife, type LifeStage } from '../testing/diagnostics';
 import type { PropertyDescription } from '../gobject/type/descriptions';
-import { kindOfType, type GType } from '../gobject/type/gtype';
-import { isBoxed } from '../gobject/value/boxed';
-import { codecFor } from '../gobject/value/codec';
+import type { GType } from '../gobject/type/gtype';
+import type { LifeStage } from '../testing/diagnostics';
 import { hasOwnDefault, toPlain } from './describe';
-
-/** Says what is about to be done, in words that can follow "while". */
-export type Announce = (step: string) => void;
+import { createWatched, endLives, isAllowed, reportDanglers, waitUntil } from './life';
+import { limitsOf, releaseValue } from './samples';
+import { announce } from './steps';
 
 export interface PropertyOutcome {
   readonly wrongDefault?: { readonly declared: string; readonly actual: string };
   readonly wrongValues: { readonly written: string; readonly read: string }[];
+  /** A value that changed the property without a `notify`. */
+  readonly unnotified?: string;
   readonly stage: LifeStage;
 }
 
-const MAX_ENUM_VALUES = 64;
+/** A setter may leave the notification to an idle source. */
+const NOTIFY_PATIENCE = 100;
 
-function picture(value: unknown): string {
+/** The value as a message shows it. */
+export function picture(value: unknown): string {
   if (value === null) return 'NULL';
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
+  if (isObject(value)) return `a ${value.gtype.name}`;
   return JSON.stringify(toPlain(value));
-}
-
-function limitsOf({ type, minimum, maximum }: PropertyDescription): unknown[] {
-  if (minimum !== undefined) return [minimum, maximum];
-  const members = type.values.slice(0, MAX_ENUM_VALUES).map(({ value }) => value);
-  switch (kindOfType(type)) {
-    case 'boolean':
-      return [true, false];
-    case 'enum':
-    case 'flags':
-      // In the form in which a property gives them back.
-      return [...new Set(type.isFlags ? [...members, 0] : members)].map(codecFor(type).fromNative);
-    case 'string':
-      return ['text', 'Grüße ✓', '', null];
-    case 'strv':
-      return [['one', 'two'], []];
-    default:
-      return [];
-  }
 }
 
 /** NULL often stands for "the default", and an empty value for NULL. */
@@ -51,36 +33,39 @@ function isKept(written: unknown, read: unknown): boolean {
   return written === null || (isEmpty && read === null) || picture(written) === picture(read);
 }
 
-/** Lets the main loop run for a while, since a pending source may hold the object. */
-async function dropAndWait(object: GObject, patience: number): Promise<LifeStage> {
-  const stage = watchLife(object, 'check');
-  object.release();
-  for (let waited = 0; stage() !== 'finalized' && waited < patience; waited += 10) {
-    await setTimeout(10);
-  }
-  return stage();
-}
-
-export async function exerciseLife(
-  type: GType,
-  patience: number,
-  announce: Announce,
-): Promise<LifeStage | 'shared'> {
+export async function exerciseLife(type: GType, patience: number): Promise<LifeStage | 'shared'> {
   announce('creating an instance');
-  const [first, second] = [type.create(), type.create()];
+  const [first, second] = [createWatched(type), createWatched(type)];
   announce('finalising an instance');
   first.release();
-  return first === second ? 'shared' : dropAndWait(second, patience);
+  return first === second ? 'shared' : (await endLives([second], patience)).stage;
 }
 
-/** False if the property's own rules do not allow the value. */
-function isAllowed(write: () => void): boolean {
+/** Sets a readable property, and tells what it reads back as, and whether a `notify` was missing. */
+export async function setAndListen(
+  object: GObject,
+  { name }: PropertyDescription,
+  value: unknown,
+  shown: string,
+): Promise<{ read: unknown; isUnnotified: boolean } | undefined> {
+  const old = object.get(name);
+  const before = old === null || old === undefined ? 'NULL' : picture(old);
+  if (old !== value) releaseValue(old, object);
+  let isNotified = false;
+  const listener = (): void => void (isNotified = true);
+  object.on(`notify::${name}`, listener);
   try {
-    write();
-    return true;
-  } catch (error) {
-    if (error instanceof HostError && error.code === 'ERR_INVALID_VALUE') return false;
-    throw error;
+    announce(`setting it to ${shown}`);
+    if (!isAllowed(() => object.set(name, value))) return undefined;
+    announce(`reading it after setting it to ${shown}`);
+    const read = object.get(name) ?? null;
+    const hasChanged = isObject(value)
+      ? read === value && old !== value
+      : isKept(value, read) && picture(read) !== before;
+    const isUnnotified = hasChanged && !(await waitUntil(() => isNotified, NOTIFY_PATIENCE));
+    return { read, isUnnotified };
+  } finally {
+    object.off(`notify::${name}`, listener);
   }
 }
 
@@ -88,11 +73,10 @@ export async function exerciseProperty(
   type: GType,
   property: PropertyDescription,
   patience: number,
-  announce: Announce,
 ): Promise<PropertyOutcome> {
   const { name, readable, writable, constructOnly } = property;
   announce('creating an instance');
-  let object = type.create();
+  let object = createWatched(type);
 
   let wrongDefault: PropertyOutcome['wrongDefault'];
   if (readable) {
@@ -101,25 +85,38 @@ export async function exerciseProperty(
     if (hasOwnDefault(property) && picture(value) !== picture(property.default)) {
       wrongDefault = { declared: picture(property.default), actual: picture(value) };
     }
-    // It may hold its owner.
-    if ((isObject(value) && value !== object) || isBoxed(value)) value.release();
+    // The value may hold a reference to the instance.
+    releaseValue(value, object);
+  }
+
+  function write(value: unknown): void {
+    if (!constructOnly) return object.set(name, value);
+    const next = createWatched(type, { [name]: value });
+    if (next !== object) object.release();
+    object = next;
+    reportDanglers();
   }
 
   const wrongValues: PropertyOutcome['wrongValues'] = [];
+  let unnotified: string | undefined;
   for (const value of writable ? limitsOf(property) : []) {
-    announce(`setting it to ${picture(value)}`);
-    const isSet = isAllowed(() => {
-      if (!constructOnly) return object.set(name, value);
-      const next = type.create({ [name]: value });
-      if (next !== object) object.release();
-      object = next;
-    });
-    if (!isSet || !readable) continue;
-    announce(`reading it after setting it to ${picture(value)}`);
-    const read = object.get(name);
-    if (!isKept(value, read)) wrongValues.push({ written: picture(value), read: picture(read) });
+    const written = picture(value);
+    let read: unknown;
+    if (readable && !constructOnly && unnotified === undefined) {
+      const outcome = await setAndListen(object, property, value, written);
+      if (!outcome) continue;
+      if (outcome.isUnnotified) unnotified = written;
+      read = outcome.read;
+    } else {
+      announce(`setting it to ${written}`);
+      if (!isAllowed(() => write(value)) || !readable) continue;
+      announce(`reading it after setting it to ${written}`);
+      read = object.get(name);
+    }
+    if (!isKept(value, read)) wrongValues.push({ written, read: picture(read) });
   }
 
   announce('finalising an instance after using it');
-  return { wrongDefault, wrongValues, stage: await dropAndWait(object, patience) };
+  const { stage } = await endLives([object], patience);
+  return { wrongDefault, wrongValues, unnotified, stage };
 }

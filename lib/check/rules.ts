@@ -1,3 +1,6 @@
+// The rules of `check`, each with its usual severity and its advice.
+import type { BacktraceFrame } from '../isolate/backtrace';
+
 export type Severity = 'error' | 'warning' | 'note';
 
 export const RULES = {
@@ -15,7 +18,7 @@ export const RULES = {
   },
   crash: {
     severity: 'error',
-    fix: 'Repeat that step under a debugger, or in a build with -fsanitize=address.',
+    fix: 'Look at the first line of the backtrace that is in the plugin. If the cause is not there, check a build with -g -fsanitize=address.',
   },
   hang: {
     severity: 'error',
@@ -23,11 +26,11 @@ export const RULES = {
   },
   critical: {
     severity: 'error',
-    fix: 'Repeat that step under a debugger with G_DEBUG=fatal-criticals, which stops at the call.',
+    fix: 'Mend the call that the backtrace shows. With G_DEBUG=fatal-criticals, a debugger stops there.',
   },
   warning: {
     severity: 'warning',
-    fix: 'Repeat that step under a debugger with G_DEBUG=fatal-warnings, which stops at the call.',
+    fix: 'Look at the call that the backtrace shows. With G_DEBUG=fatal-warnings, a debugger stops there.',
   },
   'not-finalized': {
     severity: 'error',
@@ -36,6 +39,38 @@ export const RULES = {
   'finalize-chain': {
     severity: 'error',
     fix: 'End finalize with G_OBJECT_CLASS (parent_class)->finalize (object).',
+  },
+  'dispose-chain': {
+    severity: 'error',
+    fix: 'End dispose with G_OBJECT_CLASS (parent_class)->dispose (object).',
+  },
+  'dispose-twice': {
+    severity: 'error',
+    fix: 'GLib may run dispose more than once. Free with g_clear_object() or g_clear_pointer() there, or free in finalize.',
+  },
+  'object-leak': {
+    severity: 'error',
+    fix: 'Drop the reference with g_clear_object() in dispose. In a setter, use g_set_object(), which drops the old value.',
+  },
+  'over-release': {
+    severity: 'error',
+    fix: 'Keep the value with g_set_object() or g_value_dup_object(), and return it with g_value_set_object().',
+  },
+  'source-outlives': {
+    severity: 'error',
+    fix: "Keep the source's id, and call g_clear_handle_id (&id, g_source_remove) in dispose.",
+  },
+  'thread-outlives': {
+    severity: 'error',
+    fix: 'In dispose, tell the thread to stop, and wait for it with g_thread_join().',
+  },
+  'handler-outlives': {
+    severity: 'error',
+    fix: 'Connect with g_signal_connect_object(), or disconnect the handler in dispose.',
+  },
+  'memory-leak': {
+    severity: 'error',
+    fix: 'Free the old value in the setter, and the last one in finalize. A getter that makes a copy returns it with g_value_take_string() or the like.',
   },
   race: {
     severity: 'error',
@@ -52,6 +87,10 @@ export const RULES = {
   'round-trip': {
     severity: 'warning',
     fix: 'Keep the value in a field of its own type, or declare only the values that are kept.',
+  },
+  notify: {
+    severity: 'warning',
+    fix: 'Call g_object_notify_by_pspec() when the value changes, or remove G_PARAM_EXPLICIT_NOTIFY.',
   },
   'static-type': {
     severity: 'warning',
@@ -75,12 +114,15 @@ export interface Finding {
   readonly path: string;
   readonly type?: string;
   readonly property?: string;
+  readonly signal?: string;
   readonly message: string;
-  /** That of the `HostError`, if there was one. */
+  /** The code of the `HostError`, if there was one. */
   readonly code?: string;
   readonly fix: string;
-  /** The last lines that a process which died has printed. */
+  /** The last lines that a process which died has printed, or a sanitizer's report. */
   readonly output?: readonly string[];
+  /** Innermost frame first. */
+  readonly backtrace?: readonly BacktraceFrame[];
 }
 
 export function finding(

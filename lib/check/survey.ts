@@ -8,7 +8,7 @@ export interface Survey {
   readonly problems: readonly { readonly error: HostError; readonly place: Place }[];
 }
 
-/** Describes a plugin. A class that crashes is listed without members, and hides no other. */
+/** Describes a plugin. A class that crashes is listed without members, and the others are still described. */
 export async function survey(prober: Prober): Promise<Survey> {
   const loaded = await prober.load();
   if ('error' in loaded) {

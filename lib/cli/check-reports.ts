@@ -1,6 +1,8 @@
 // The forms in which `check` reports.
 import type { PluginReport } from '../check/check';
 import type { Finding, Severity } from '../check/rules';
+import { backtraceLines } from '../isolate/backtrace';
+import { librariesOfPlugin } from '../isolate/launch';
 import { printable } from '../support/printable';
 import { counted, shortPath, wrap, type Paint, type Style } from './terminal';
 
@@ -19,7 +21,14 @@ export function summarize(reports: readonly PluginReport[]): Record<`${Severity}
   return { errors: count('error'), warnings: count('warning'), notes: count('note') };
 }
 
-function placeOf({ type, property }: Finding): string {
+function backtraceOf({ backtrace, path }: Finding): string[] {
+  if (backtrace === undefined) return [];
+  const frames = backtrace.map((it) => ({ ...it, file: it.file && shortPath(it.file) }));
+  return backtraceLines(frames, librariesOfPlugin(path));
+}
+
+function placeOf({ type, property, signal }: Finding): string {
+  if (signal !== undefined) return `${type}::${signal}`;
   return [type ?? 'the plugin', property].filter(Boolean).join(':');
 }
 
@@ -27,6 +36,7 @@ function findingText(finding: Finding, paint: Paint): string[] {
   const { severity, rule, message, output = [], fix } = finding;
   const details = [
     ...wrap(message, INDENT.length),
+    ...backtraceOf(finding),
     ...output.map((line) => paint(`| ${line}`, 'dim')),
     ...wrap(`Fix: ${fix}`, INDENT.length).map((line) => paint(line, 'dim')),
   ];
@@ -60,6 +70,7 @@ function xml(text: string): string {
 function xmlText(findings: readonly Finding[]): string {
   const lines = findings.flatMap((it) => [
     `${it.severity} ${placeOf(it)} [${it.rule}]: ${it.message}`,
+    ...backtraceOf(it),
     ...(it.output ?? []).map((line) => `| ${line}`),
     `Fix: ${it.fix}`,
   ]);

@@ -1,4 +1,4 @@
-// What each command does. Each gives whether all was well.
+// What each command does. Each function returns true if the exit status is to be 0.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { checkPlugin, withNameClashes, type PluginReport } from '../check/check';
@@ -18,6 +18,7 @@ import { painterFor, shortPath, toJson } from './terminal';
 export interface LoadFlags {
   readonly timeout: number;
   readonly entry?: string;
+  readonly library?: boolean;
   readonly preload?: string[];
   readonly searchPath?: string[];
 }
@@ -33,14 +34,16 @@ export interface CheckFlags extends LoadFlags {
   readonly junit?: string;
   readonly watch?: boolean;
   readonly skip?: string[];
+  readonly leaks?: boolean;
+  readonly actions?: boolean;
 }
 
 export interface TypesFlags extends LoadFlags {
   readonly output?: string;
 }
 
-function settingsOf({ timeout, entry, preload, searchPath }: LoadFlags): ProbeSettings {
-  return { timeout, options: { entry, preload, searchPath } };
+function settingsOf({ timeout, entry, preload, searchPath, library }: LoadFlags): ProbeSettings {
+  return { timeout, options: { entry, preload, searchPath }, isLibrary: library };
 }
 
 function print(text: string): void {
@@ -123,7 +126,7 @@ function warnOfUnknown(skipped: readonly string[], plugins: readonly PluginRepor
 
 export async function check(args: readonly string[], flags: CheckFlags): Promise<boolean> {
   const { paths, failures } = findFiles(args);
-  const settings = { ...settingsOf(flags), skip: flags.skip ?? [] };
+  const settings = { ...settingsOf(flags), skip: flags.skip ?? [], findsLeaks: flags.leaks ?? false, emitsActions: flags.actions ?? false };
   const missing = failures.map(({ path, code, message }): PluginReport => {
     const findings = [finding('load', { path, code, message })];
     return { path, convention: null, types: [], checkedTypes: [], findings };

@@ -15,7 +15,7 @@ export interface Files {
   readonly failures: Failure[];
 }
 
-/** What `scanPlugins` would come upon there. */
+/** The path itself, or for a folder the files that `scanPlugins` would load from it. */
 function pluginsAt(path: string): string[] {
   if (!isFolder(path)) return [path];
   const found = entriesOf(path).flatMap((entry) =>
@@ -36,7 +36,7 @@ function describedBy(paths: Iterable<string>): string[] {
   });
 }
 
-/** A library that one of the `.plugin` files describes is loaded through that. */
+/** A library that one of the `.plugin` files describes is left out, since that file loads it. */
 export function findFiles(args: readonly string[]): Files {
   const paths = new Set<string>();
   const failures: Failure[] = [];

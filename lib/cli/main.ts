@@ -52,6 +52,8 @@ program
   .option('--json', 'print JSON')
   .option('--junit <file>', 'also write a JUnit XML report')
   .option('--watch', 'check again whenever a file changes')
+  .option('--leaks', 'also look for memory that instances and setters leak')
+  .option('--actions', 'also emit the action signals that have plain arguments')
   .option('--skip <type>', 'make no instance of this type (repeatable)', collect)
   .action(async (paths: string[], flags: CheckFlags) => {
     if (!flags.watch) return finish(await check(paths, flags));
@@ -71,7 +73,17 @@ program
 for (const command of program.commands) {
   command
     .option('--entry <symbol>', 'the function that takes the GTypeModule, if it is not detected')
-    .option('--preload <library>', 'open this library globally first (repeatable)', collect)
+    .addOption(
+      new Option(
+        '--library',
+        'the file has no entry point: use its *_get_type functions',
+      ).conflicts('entry'),
+    )
+    .option(
+      '--preload <library>',
+      'open this library first, for the plugin to use (repeatable)',
+      collect,
+    )
     .option(
       '--search-path <folder>',
       "find a .plugin file's dependencies here (repeatable)",
@@ -80,7 +92,7 @@ for (const command of program.commands) {
     .option('--timeout <ms>', 'how long one step may take', parseTimeout, 10_000);
 }
 
-// A reader such as `head` may have seen enough.
+// A reader such as `head` may close the pipe early, which is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
   process.exit();

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { printable } from '../support/printable';
 
 const REDRAW_INTERVAL = 250;
-/** A log gets a line now and then. */
+/** When stderr is no terminal, progress is a new line this often. */
 const LOG_INTERVAL = 10_000;
 const MAX_JOBS = 8;
 const CLEAR_LINE = '\r\x1b[K';

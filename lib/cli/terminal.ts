@@ -23,7 +23,7 @@ export function shortPath(path: string): string {
   return short === '' || short.startsWith('..') ? path : short;
 }
 
-/** JSON leaves some controls as they are. */
+/** JSON.stringify() does not escape every character that can act on a terminal, so we do. */
 export function toJson(value: unknown): string {
   return JSON.stringify(value, null, 2).split('\n').map(printable).join('\n');
 }

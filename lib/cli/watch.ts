@@ -14,8 +14,8 @@ function stateOf(args: readonly string[]): string {
 }
 
 /**
- * Runs `action` now, and again whenever the files have changed and come to rest. It polls, since a
- * build may remove the very folder that a watcher would be tied to.
+ * Runs `action` now, and again whenever the files have changed and then stopped changing. It polls,
+ * because a build may remove the folder that `fs.watch` would be watching.
  */
 export async function watch(args: readonly string[], action: () => Promise<void>): Promise<never> {
   for (let state = stateOf(args); ;) {

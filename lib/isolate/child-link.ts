@@ -4,43 +4,29 @@ import type { Socket } from 'node:net';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { platform } from '../platform';
 import { childProcess } from '../support/builtins';
-import { HostError } from '../support/errors';
+import type { HostError } from '../support/errors';
 import { invalidState } from '../support/messages';
-import { printableLines } from '../support/printable';
+import { isOwnFrame, symbolize, type Stack } from './backtrace';
+import { exitError, type ExitCode, type PluginExitError } from './exit-error';
+import { launchOf, librariesOfPlugin, type Launch, type LaunchRequest } from './launch';
 import {
   errorFromWire,
   FrameReader,
+  LOG_STACKS,
   MESSAGE_FD,
   REQUEST_FD,
+  STACK_FD,
   supervision,
   toFrame,
   type Message,
 } from './protocol';
+import { SanitizerReportReader } from './sanitizer-report';
+import { StackReports, type LogStackObserver } from './stack-reports';
 
-/**
- * The error after a spawned plugin's process has died (`ERR_PLUGIN_CRASHED`), or was ended because
- * a call took too long (`ERR_PLUGIN_TIMEOUT`).
- */
-export interface PluginExitError extends HostError {
-  /** The signal that ended the process, such as `SIGSEGV`, or `null` if it exited by itself. */
-  readonly signal: string | null;
-  /** The exit code of the process, or `null` if a signal ended it. */
-  readonly exitCode: number | null;
-  /** The last part of what the process wrote to stdout and stderr. */
-  readonly output: string;
-}
-
-export function isExitError(error: unknown): error is PluginExitError {
-  return error instanceof HostError && 'exitCode' in error;
-}
-
-export interface LinkOptions {
+export interface LinkOptions extends LaunchRequest {
   /** A module that calls `serve`. */
   readonly script: string;
-  /** The plugin, for messages. */
-  readonly path: string;
   readonly timeout: number;
-  readonly env: NodeJS.ProcessEnv;
   /** What the user can do once the child has died. */
   readonly remedy: string;
   /** The child gets no request before this has resolved. */
@@ -48,6 +34,8 @@ export interface LinkOptions {
   /** Takes what the child tells or asks, and gives the answer. It must not throw. */
   readonly onMessage: (value: unknown) => unknown;
   readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
+  /** Gets each warning and critical with its stack, but not in order with the other messages. */
+  readonly onLogStack?: LogStackObserver;
   /** Not called after `close`. */
   readonly onDeath?: (error: PluginExitError) => void;
 }
@@ -67,12 +55,13 @@ interface Pending extends RequestOptions<unknown> {
   timer?: NodeJS.Timeout;
 }
 
+const PIPES = [1, 2, REQUEST_FD, MESSAGE_FD, STACK_FD];
 const OUTPUT_KEPT = 8192;
-const LINES_SHOWN = 20;
 /** Node's own start does not count against the plugin's time limit. */
 const START_LIMIT = 60_000;
 /** How long a child may take to exit once it has been told to, or has lost its channel. */
 const EXIT_LIMIT = 2000;
+const REPORT_LIMIT = 10_000;
 /** A process that the plugin has started may hold the pipes open for ever. */
 const DRAIN_LIMIT = 500;
 
@@ -85,7 +74,11 @@ function afterSilence(milliseconds: number, action: () => void): NodeJS.Timeout 
 const reapers = new Set<object>();
 
 export class ChildLink {
+  readonly launch: Launch;
   readonly #options: LinkOptions;
+  readonly #libraries: readonly string[];
+  readonly #stacks: StackReports;
+  readonly #sanitizer: SanitizerReportReader;
   readonly #child: ChildProcess;
   readonly #pending = new Map<number, Pending>();
   /** The pending requests that the child has not reached yet. */
@@ -96,33 +89,35 @@ export class ChildLink {
   #lastId = 0;
   #output = '';
   #startTimer: NodeJS.Timeout | undefined;
-  #killedFor: { code: 'ERR_PLUGIN_TIMEOUT' | 'ERR_PLUGIN_CRASHED'; what: string } | undefined;
+  #killedFor: { code: ExitCode; what: string } | undefined;
+  #hangStack: Stack | undefined;
   #hasExited = false;
   #isClosing = false;
   #end: HostError | undefined;
 
   constructor(options: LinkOptions) {
     this.#options = options;
+    this.#libraries = librariesOfPlugin(options.path);
+    this.#stacks = new StackReports(options.onLogStack);
+    this.#sanitizer = new SanitizerReportReader(options.isStrict ?? false);
+    const { env, nodeFlags } = (this.launch = launchOf(options));
+    const args = [options.script, options.path, ...(options.onLogStack ? [LOG_STACKS] : [])];
     // In a group of its own, it ends together with whatever the plugin starts.
-    const child = (this.#child = childProcess().spawn(
-      process.execPath,
-      [options.script, options.path],
-      {
-        stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
-        env: { ...options.env, ...(process.versions.electron && { ELECTRON_RUN_AS_NODE: '1' }) },
-        detached: true,
-      },
-    ));
+    const child = (this.#child = childProcess().spawn(process.execPath, [...nodeFlags, ...args], {
+      stdio: ['ignore', ...PIPES.map(() => 'pipe' as const)],
+      env,
+      detached: true,
+    }));
     this.#ended = new Promise((resolve) => {
       child.on('error', (error) => {
         this.#killedFor = { code: 'ERR_PLUGIN_CRASHED', what: `could not start: ${error.message}` };
         resolve();
-        this.#finish(null, null);
+        void this.#finish(null, null);
       });
       child.on('close', (code, killedBy) => {
         resolve();
         const { exitCode, signal } = platform.endingOf({ exitCode: code, signal: killedBy });
-        this.#finish(exitCode, signal);
+        void this.#finish(exitCode, signal);
       });
     });
     if (child.pid !== undefined) this.#attend(child.pid);
@@ -149,6 +144,19 @@ export class ChildLink {
     });
   }
 
+  /** Gives the running request its whole time limit again. */
+  restartClock(): void {
+    this.#pending.get(this.#current ?? 0)?.timer?.refresh();
+  }
+
+  /** The stack of each of the child's threads, by number. This kills the child. */
+  async stopAndTakeStacks(): Promise<ReadonlyMap<number, Stack>> {
+    if (this.#hasExited || this.pid === undefined) return new Map();
+    const stacks = await this.#stacks.request(this.pid);
+    this.#kill();
+    return stacks;
+  }
+
   /** Rejects what is pending, and later requests, with `reason`. Resolves once the child is gone. */
   async close(reason = 'The plugin has been closed.'): Promise<void> {
     const isBusy = this.#pending.size > 0;
@@ -169,7 +177,7 @@ export class ChildLink {
   }
 
   #pipes(): Socket[] {
-    return this.pid === undefined ? [] : [1, 2, REQUEST_FD, MESSAGE_FD].map((it) => this.#pipe(it));
+    return this.pid === undefined ? [] : PIPES.map((it) => this.#pipe(it));
   }
 
   #attend(pid: number): void {
@@ -188,9 +196,14 @@ export class ChildLink {
     for (const stream of ['stdout', 'stderr'] as const) {
       this.#child[stream]!.setEncoding('utf8').on('data', (text: string) => {
         this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
+        if (stream === 'stderr') this.#sanitizer.read(text);
         this.#options.onOutput?.(text, stream);
       });
     }
+
+    this.#pipe(STACK_FD)
+      .setEncoding('utf8')
+      .on('data', (text: string) => this.#stacks.read(text));
 
     const reader = new FrameReader();
     this.#pipe(REQUEST_FD).resume();
@@ -248,7 +261,7 @@ export class ChildLink {
       pending.timer = afterSilence(timeout, () => {
         if (!this.#pending.has(id)) return;
         const what = `did not finish ${pending.subject} within ${timeout} ms and was killed`;
-        this.#killFor('ERR_PLUGIN_TIMEOUT', what);
+        void this.#killHanging(what);
       });
     }
     // As in the same process, only a pending promise keeps this one alive.
@@ -258,7 +271,19 @@ export class ChildLink {
     }
   }
 
-  #killFor(code: 'ERR_PLUGIN_TIMEOUT' | 'ERR_PLUGIN_CRASHED', what: string): void {
+  async #killHanging(what: string): Promise<void> {
+    // A sanitizer that is writing its report has found a crash, and ends the child by itself.
+    if (this.#sanitizer.report) await new Promise((resolve) => afterSilence(REPORT_LIMIT, () => resolve(undefined)).unref());
+    if (!this.isRunning) return;
+    this.#killedFor = { code: 'ERR_PLUGIN_TIMEOUT', what };
+    const stacks = await this.stopAndTakeStacks();
+    // Calls run on the main thread, unless they are asynchronous.
+    const candidates = [stacks.get(this.pid!) ?? [], ...stacks.values()];
+    const isInPlugin = (stack: Stack): boolean => stack.some((it) => isOwnFrame(it, this.#libraries));
+    this.#hangStack = candidates.find(isInPlugin) ?? candidates[0];
+  }
+
+  #killFor(code: ExitCode, what: string): void {
     if (!this.#hasExited) this.#killedFor ??= { code, what };
     this.#kill();
   }
@@ -281,7 +306,7 @@ export class ChildLink {
     this.#inLine.clear();
   }
 
-  #finish(exitCode: number | null, signal: string | null): void {
+  async #finish(exitCode: number | null, signal: string | null): Promise<void> {
     clearTimeout(this.#startTimer);
     if (this.#end) return;
     const { path, remedy, onDeath } = this.#options;
@@ -292,12 +317,21 @@ export class ChildLink {
       code: 'ERR_PLUGIN_CRASHED',
       what: running ? `${how} during ${running.subject}` : how,
     };
-    const lines = printableLines(this.#output).slice(-LINES_SHOWN);
-    const said = lines.length === 0 ? '' : ['Its last output:', ...lines].join('\n  ');
-    const message = [`The process of ${path} ${what}.`, remedy, said].filter(Boolean).join(' ');
-    const facts = { signal, exitCode, output: this.#output };
-    const error = (this.#end = Object.assign(new HostError(code, message), facts));
+    const stack = this.#stacks.death ?? this.#hangStack ?? [];
+    const [backtrace = []] = await symbolize([stack], this.#stacks.startTime);
+    if (this.#end) return;
+    const error = (this.#end = exitError({
+      code,
+      summary: `The process of ${path} ${what}. ${remedy}`.trimEnd(),
+      signal,
+      exitCode,
+      output: this.#output,
+      backtrace,
+      report: this.#sanitizer.report,
+      libraries: this.#libraries,
+    }));
+    // Outside this promise, what the user's function throws is an uncaught exception.
+    if (onDeath) queueMicrotask(() => onDeath(error));
     this.#rejectAll(error);
-    onDeath?.(error);
   }
 }

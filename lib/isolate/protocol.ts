@@ -9,6 +9,11 @@ export const REQUEST_FD = 3;
 /** The child writes its messages here, and reads the answers to its questions, blocking in both. */
 export const MESSAGE_FD = 4;
 
+/** The child's signal handlers write its stacks here. */
+export const STACK_FD = 5;
+/** The argument that makes a child also write the stack of each warning and critical. */
+export const LOG_STACKS = '--log-stacks';
+
 export type WireError =
   | { readonly domain: string; readonly code: number; readonly message: string }
   | { readonly code: HostErrorCode; readonly message: string };

@@ -11,7 +11,9 @@ import { remoteChannels } from '../support/remote-channel';
 import type { LibraryPath } from '../module/resolve';
 import { checkRequest, type PluginOptions } from '../plugin/request';
 import { isType, type TypeRef } from '../gobject/type/gtype';
-import type { LinkOptions, PluginExitError } from './child-link';
+import type { LinkOptions } from './child-link';
+import { criticalObserver, type CriticalReport } from './criticals';
+import type { PluginExitError } from './exit-error';
 import { remoteFunction } from './remote-function';
 import { MemberChannel } from './remote-members';
 import type { RemoteObject } from './remote-object';
@@ -31,6 +33,11 @@ export interface SpawnOptions extends PluginOptions {
   readonly onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
   /** Is called when the loaded plugin crashes or times out, even if no call is pending. */
   readonly onCrash?: (error: PluginExitError) => void;
+  /**
+   * Is called with each critical message that the plugin logs, and its backtrace. The call may come
+   * after the result of the call that caused the message.
+   */
+  readonly onCritical?: (report: CriticalReport) => void;
 }
 
 interface Facts {
@@ -42,7 +49,7 @@ interface Facts {
 type Settings = Omit<LinkOptions, 'script' | 'onMessage'>;
 
 const SUBJECT = 'spawnPlugin';
-const OWN_OPTIONS = ['timeout', 'env', 'onOutput', 'onCrash'] as const;
+const OWN_OPTIONS = ['timeout', 'env', 'onOutput', 'onCrash', 'onCritical'] as const;
 const PLUGIN_OPTIONS = ['entry', 'onConflict', 'global', 'preload', 'searchPath'] as const;
 
 function checkEnvironment(env: unknown): NodeJS.ProcessEnv {
@@ -76,10 +83,11 @@ export class RemotePlugin implements AsyncDisposable {
   /** Does the work of `spawnPlugin()`. Call that function instead. */
   static async spawn(path: LibraryPath, options?: SpawnOptions): Promise<RemotePlugin> {
     checkOptions(options, SUBJECT, [...OWN_OPTIONS, ...PLUGIN_OPTIONS]);
-    const { timeout = 30_000, env, onOutput, onCrash, ...pluginOptions } = options ?? {};
+    const { timeout = 30_000, env, onOutput, onCrash, onCritical, ...pluginOptions } = options ?? {};
     if (timeout !== Infinity) checkInteger(timeout, `${SUBJECT}, timeout`, 1, 2 ** 31 - 1);
     if (onOutput !== undefined) checkFunction(onOutput, `${SUBJECT}, onOutput`);
     if (onCrash !== undefined) checkFunction(onCrash, `${SUBJECT}, onCrash`);
+    if (onCritical !== undefined) checkFunction(onCritical, `${SUBJECT}, onCritical`);
     const request = checkRequest(path, pluginOptions, SUBJECT);
     const remote = new RemotePlugin(
       {
@@ -89,6 +97,8 @@ export class RemotePlugin implements AsyncDisposable {
         remedy: 'Its objects are gone; restart() or spawnPlugin() starts a new one.',
         onOutput,
         onDeath: onCrash,
+        onLogStack: onCritical && criticalObserver(onCritical),
+        preload: request.preload,
       },
       { ...pluginOptions, preload: request.preload, searchPath: request.searchPath },
     );

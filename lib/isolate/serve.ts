@@ -1,11 +1,14 @@
 // The child's end of a ChildLink.
 import { readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { nativeSection } from '../native/addon';
 import {
   errorToWire,
   FrameReader,
+  LOG_STACKS,
   MESSAGE_FD,
   REQUEST_FD,
+  STACK_FD,
   supervision,
   toFrame,
   type Message,
@@ -65,6 +68,7 @@ function perform(operations: Operations, { id, operation, args }: Request): void
 /** Performs the parent's requests in order, until the parent has no more. */
 export function serve(operations: Operations): void {
   supervision.becomeSupervised();
+  nativeSection('debugging').reportStacksTo(STACK_FD, process.argv.includes(LOG_STACKS));
   const reader = new FrameReader();
   new Socket({ fd: REQUEST_FD, writable: false })
     .on('data', (chunk: Buffer) => {

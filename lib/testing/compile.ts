@@ -1,12 +1,21 @@
 import { spawnSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { basename, dirname, extname, join, resolve } from 'node:path';
+import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { platform } from '../platform';
-import { checkArray, checkOptions, checkString } from '../support/validate';
+import {
+  checkArray,
+  checkBoolean,
+  checkChoice,
+  checkOptions,
+  checkString,
+} from '../support/validate';
 import { HostError } from '../support/errors';
 import { invalidValue } from '../support/messages';
+
+/** A sanitizer, named as in the compiler's option `-fsanitize=`. */
+export type SanitizerName = 'address' | 'undefined' | 'thread' | 'leak';
 
 /** Options of `compilePlugin()`. */
 export interface CompileOptions {
@@ -21,10 +30,45 @@ export interface CompileOptions {
    * the working directory.
    */
   readonly cacheDirectory?: string;
+  /**
+   * The sanitizers to build with. `spawnPlugin()` and the `check` command start their process with
+   * what the sanitizers need. `loadPlugin()` can load such a library only in a process that was
+   * started that way, unless the only sanitizer is `'undefined'`.
+   */
+  readonly sanitize?: SanitizerName | readonly SanitizerName[];
+  /**
+   * Whether to count the lines that run, for gcov. The `.gcno` and `.gcda` files are written to the
+   * library's folder. It needs GCC 11 or later. The default is `false`.
+   */
+  readonly coverage?: boolean;
 }
 
 const SUBJECT = 'compilePlugin';
 const BASE_FLAGS = ['-O1', '-g', '-Wall'];
+
+const SANITIZERS = ['address', 'undefined', 'thread', 'leak'] as const;
+const OPTIONS = ['name', 'flags', 'packages', 'cacheDirectory', 'sanitize', 'coverage'] as const;
+
+const isCxx = (source: string): boolean => /\.(cc|cpp|cxx|c\+\+|C)$/.test(source);
+
+function sanitizerFlags(value: unknown): string[] {
+  const subject = `${SUBJECT}, sanitize`;
+  const given = typeof value === 'string' ? [value] : checkArray(value ?? [], subject);
+  const names = given.map((name) => checkChoice(name, subject, SANITIZERS));
+  return names.length === 0 ? [] : [`-fsanitize=${names.join(',')}`, '-fno-omit-frame-pointer'];
+}
+
+/** The compiler's command, and the sources as its arguments. */
+function compilerFor(sources: readonly string[]): { compiler: string[]; files: string[] } {
+  const [cc, cxx] = [process.env.CC?.trim(), process.env.CXX?.trim()];
+  const compiler = platform.words(cc || platform.compiler);
+  if (!sources.some(isCxx)) return { compiler, files: [...sources] };
+  // A C compiler picks each file's language by its suffix, but does not link the C++ library.
+  if (!cxx) return { compiler, files: [...sources, '-lstdc++', '-lm'] };
+  // A C++ compiler takes a .c file for C++.
+  const files = sources.flatMap((it) => (it.endsWith('.c') ? ['-x', 'c', it, '-x', 'none'] : [it]));
+  return { compiler: platform.words(cxx), files };
+}
 
 function checkStrings(value: unknown, name: string): string[] {
   const subject = `${SUBJECT}, ${name}`;
@@ -88,9 +132,9 @@ function place(file: string, write: (partial: string) => void): void {
 }
 
 /**
- * Compiles C source files into a plugin, and returns the path of the library. The library is built
+ * Compiles C or C++ source files into a plugin, and returns the path of the library. The library is built
  * again only when a source file, a header or an option has changed, and it then gets a new path.
- * The environment variable `CC` selects the compiler.
+ * The environment variable `CC` selects the compiler. If a source file is C++, `CXX` comes first.
  *
  * @throws {HostError} `ERR_PLUGIN_NOT_FOUND` if a source file does not exist.
  * @throws {HostError} `ERR_INVALID_STATE` if the compiler or pkg-config cannot be run.
@@ -104,11 +148,17 @@ export function compilePlugin(
   const sources = checkArray(Array.isArray(source) ? source : [source], SUBJECT).map(checkSource);
   const [first] = sources;
   if (first === undefined) throw invalidValue(SUBJECT, 'at least one source file', source);
-  const given = checkOptions(options, SUBJECT, ['name', 'flags', 'packages', 'cacheDirectory']);
+  const given = checkOptions(options, SUBJECT, OPTIONS);
   const name = checkString(given.name ?? basename(first, extname(first)), `${SUBJECT}, name`);
   if (name === '' || platform.hasFolder(name))
     throw invalidValue(`${SUBJECT}, name`, 'a name without a slash', name);
-  const flags = checkStrings(given.flags, 'flags');
+  const coverage = checkBoolean(given.coverage ?? false, `${SUBJECT}, coverage`);
+  const flags = [
+    ...sanitizerFlags(given.sanitize),
+    // The optimiser would merge and move the lines that are to be counted.
+    ...(coverage ? ['--coverage', '-O0'] : []),
+    ...checkStrings(given.flags, 'flags'),
+  ];
   const packages = ['gobject-2.0', 'gmodule-2.0', ...checkStrings(given.packages, 'packages')];
   const cache = resolve(
     checkString(
@@ -117,9 +167,9 @@ export function compilePlugin(
     ),
   );
 
-  const compiler = platform.words(process.env.CC?.trim() || platform.compiler);
+  const { compiler, files } = compilerFor(sources);
   const { PKG_CONFIG_PATH } = process.env;
-  const settings = JSON.stringify([compiler, PKG_CONFIG_PATH, sources, name, flags, packages]);
+  const settings = JSON.stringify([compiler, PKG_CONFIG_PATH, files, name, flags, packages]);
   const outputFor = (inputs: string[]): string =>
     join(cache, digest(settings, inputs), `lib${name}.${platform.librarySuffix}`);
 
@@ -135,7 +185,7 @@ export function compilePlugin(
     ...compiler,
     ...BASE_FLAGS,
     ...platform.libraryFlags(flags),
-    ...sources,
+    ...files,
     ...flags,
     ...platform.words(query.stdout),
   ];
@@ -144,8 +194,10 @@ export function compilePlugin(
   const inputs = [...new Set([...sources, ...platform.words(rules), ...flags])].filter(isFile);
   const output = outputFor(inputs);
   if (!isFile(output)) {
+    // With a fixed seed, two processes that build at once write the same .gcno file.
+    const counts = coverage ? ['-dumpdir', dirname(output) + sep, `-frandom-seed=${name}`] : [];
     place(output, (partial) => {
-      process.stderr.write(run([...command, '-o', partial], failure).stderr);
+      process.stderr.write(run([...command, ...counts, '-o', partial], failure).stderr);
     });
   }
   place(manifest, (partial) => fs.writeFileSync(partial, inputs.join('\0')));

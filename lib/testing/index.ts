@@ -1,4 +1,4 @@
-export { compilePlugin, type CompileOptions } from './compile';
+export { compilePlugin, type CompileOptions, type SanitizerName } from './compile';
 export { assertFinalized, watchFinalization, type FinalizationWatch } from './finalization';
 export { matchers, type ExpectedLog, type GObjectMatchers } from './matchers';
 export {

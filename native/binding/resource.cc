@@ -2,6 +2,7 @@
 
 #include "binding/frame.h"
 #include "core/base/failure.h"
+#include "platform/sanitizers.h"
 
 namespace binding {
 namespace {
@@ -52,7 +53,11 @@ Napi::Value wrapResource(Napi::Env env, std::shared_ptr<void> resource,
   auto box = std::make_unique<Box>(
       Box{std::move(resource), type, environment.firstRealm(), environment.mailbox});
   napi_value external = nullptr;
-  check(env, napi_create_external(env, box.get(), finalize, nullptr, &external));
+  {
+    // Node 20 leaks a block of its own for each external that lives to the end of its thread.
+    const platform::IgnoredAllocations nodesOwn;
+    check(env, napi_create_external(env, box.get(), finalize, nullptr, &external));
+  }
   static_cast<void>(box.release());
   check(env, napi_type_tag_object(env, external, &kTag));
   return {env, external};

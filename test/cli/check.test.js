@@ -5,6 +5,7 @@ const path = require('node:path');
 const { RULES } = require('../../dist/check/rules');
 const { root, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
+const { CARELESS } = require('./careless');
 const { command, commandJson, faulty, main, CONTROLS } = require('./command');
 
 test('counter.c passes', async () => {
@@ -77,7 +78,10 @@ describe('in one run over faulty plugins', () => {
 
   test('every rule has been tripped, says how to fix it, and is in the manual', () => {
     const all = report.plugins.flatMap(({ findings }) => findings);
-    expect(new Set([...all.map(({ rule }) => rule), 'hang'])).toEqual(new Set(Object.keys(RULES)));
+    // Other tests trip these.
+    const others = [{ rule: 'hang' }, ...Object.values(CARELESS).flat()];
+    const tripped = [...all, ...others].map(({ rule }) => rule);
+    expect(new Set(tripped)).toEqual(new Set(Object.keys(RULES)));
     for (const { fix } of all) expect(fix).toMatch(/\w+ .*\.$/);
     const manual = fs.readFileSync(path.join(root, 'docs', 'command.md'), 'utf8');
     for (const [rule, { severity }] of Object.entries(RULES)) {

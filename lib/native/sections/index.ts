@@ -1,5 +1,7 @@
 // Every `Section` of the addon, by the name that it has in C++.
+import type { CensusSection } from './census';
 import type { ContractSection } from './contract';
+import type { DebuggingSection } from './debugging';
 import type { DefineSection } from './define';
 import type { DiagnosticsSection } from './diagnostics';
 import type { ExternalMemorySection } from './external-memory';
@@ -19,7 +21,9 @@ import type { TypePluginSection } from './type-plugin';
 import type { VariantSection } from './variant';
 
 export interface Sections {
+  census: CensusSection;
   contract: ContractSection;
+  debugging: DebuggingSection;
   define: DefineSection;
   diagnostics: DiagnosticsSection;
   'external-memory': ExternalMemorySection;

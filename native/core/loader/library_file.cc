@@ -5,6 +5,7 @@
 #include <system_error>
 
 #include "platform/advice.h"
+#include "platform/sanitizers.h"
 #include "platform/search.h"
 
 namespace core {
@@ -55,6 +56,8 @@ bool LibraryFile::checkDependencies() const {
   bool hasUserFiles = false;
   std::deque<std::pair<platform::Dependency, std::string>> waiting;
   const auto addNeeds = [&](const LibraryFile& file, const std::vector<std::string>& inherited) {
+    const std::string missing = platform::explainMissingSanitizer(file.parsed);
+    if (!missing.empty()) throw Failure("ERR_PLUGIN_DEPENDENCY", file.path + " " + missing);
     hasUserFiles = hasUserFiles || !platform::isSystemFile(file.path);
     for (auto& it : platform::dependenciesOf(file.parsed, file.path, inherited)) {
       waiting.emplace_back(std::move(it), file.path);
