@@ -154,6 +154,10 @@ export class SinkQueue {
 
   // A program that seeks and then opens a new reader must get the first frame of the new position.
   #followSeeks(): void {
+    if (this.#isFinishing && this.#run.isSeeking && this.#run.ends.size === 0) {
+      this.#isFinishing = false;
+      this.#configure();
+    }
     if (!this.#isAbandoned) return;
     const update = (): void => {
       const isDiscarding = this.#isAbandoned && this.#run.pendingSeeks === 0;

@@ -3,7 +3,7 @@ import { GObject, type UntypedObject } from '../gobject/object';
 import { invalidState } from '../support/messages';
 import { checkOptions, checkString } from '../support/validate';
 import { repeatDelayedLinks } from './delayed-links';
-import { checkKind, nameOf, parentOf } from './elements';
+import { checkKind, hasFlag, isKind, nameOf, parentOf, selfAndElementsOf } from './elements';
 import { startCleanly } from './late-start';
 import { declare, own, unused } from './library';
 import {
@@ -11,8 +11,10 @@ import {
   isRequestPad,
   link,
   linksBetween,
+  linksOf,
   listPads,
   releasePad,
+  sendEos,
   unlinkPads,
 } from './pads';
 import type { Pipeline } from './pipeline';
@@ -68,8 +70,6 @@ export function addElement(pipeline: GObject, element: GObject): void {
 function parseBranch(description: string): GObject {
   const text = checkString(description, SUBJECT);
   const bin = gst.parse_bin_from_description_full(text, false, null, ['fatal-errors'])!;
-  // Or the whole pipeline would pause until the new sinks had their first buffers.
-  bin.set('async-handling', true);
   repeatDelayedLinks(bin, text);
   return bin;
 }
@@ -153,6 +153,11 @@ async function insert(
   const { run } = driver;
   checkNewElement(pipeline, part);
   if (run.isStarted) await open(pipeline, part);
+  // Or the whole pipeline would wait for the new sinks to get a buffer, which a paused tee never
+  // sends. A bin's async-handling is no remedy: with it, a pipeline that resumes too soon spins.
+  for (const each of selfAndElementsOf(part)) {
+    if (isKind(each.gtype, 'GstBaseSink')) each.set('async', false);
+  }
   addElement(pipeline, part);
 
   // A buffer that is passing now may still go the old way, so there is no need to wait for it.
@@ -178,6 +183,8 @@ async function insert(
       throw invalidState(`${SUBJECT}: '${nameOf(part)}' does not start. Set GST_DEBUG=2.`);
     }
     for (const [from, to] of inputs) link(replaced?.[0] ?? from, to);
+    // A stream that has ended sends nothing more, so the pipeline would wait for this part for ever.
+    for (const [from, to] of linksOf(part, 'sink')) if (hasFlag(from, 'eos')) void sendEos(to);
   } catch (error) {
     forgetPart(part);
     await takeOutAgain(pipeline, part, ends);

@@ -1,3 +1,4 @@
+import { readField } from '../call';
 import { GObject, type UntypedObject } from '../gobject/object';
 import type { GType } from '../gobject/type';
 import type { Pointer } from '../gobject/value';
@@ -38,6 +39,14 @@ export function checkKind(value: unknown, subject: string, ...names: string[]): 
 
 export function nameOf(object: GObject): string {
   return object.get('name') as string;
+}
+
+// Of struct GstObject. `sink` is a flag of elements, and the others are flags of pads.
+const FLAGS_OFFSET = 48;
+const Flag = { sink: 1 << 5, flushing: 1 << 5, eos: 1 << 6 } as const;
+
+export function hasFlag(object: GObject, flag: keyof typeof Flag): boolean {
+  return (readField(object, FLAGS_OFFSET, 'guint')! & Flag[flag]) !== 0;
 }
 
 export function parentOf(object: GObject): GObject | null {

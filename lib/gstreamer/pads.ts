@@ -1,9 +1,10 @@
 // Pads, and the links between them.
 import type { GObject, UntypedObject } from '../gobject/object';
+import type { Boxed } from '../gobject/value';
 import { HostError } from '../support/errors';
 import { invalidState } from '../support/messages';
 import { checkString } from '../support/validate';
-import { checkKind, isKind, itemsOf, nameOf, outermost, parentOf } from './elements';
+import { checkKind, hasFlag, isKind, itemsOf, nameOf, outermost, parentOf } from './elements';
 import { declare, own } from './library';
 
 const padName = { type: 'gchararray', nullable: true } as const;
@@ -15,6 +16,9 @@ const gst = declare('gst_', {
   element_release_request_pad: { params: ['GObject', 'GObject'] },
   element_link_pads: { params: ['GObject', padName, 'GObject', padName], returns: 'gboolean' },
   pad_get_peer: { params: ['GObject'], returns: own('GObject') },
+  pad_send_event: { params: ['GObject', own('GstEvent')], returns: 'gboolean' },
+  event_new_flush_stop: { params: ['gboolean'], returns: own('GstEvent') },
+  event_new_eos: { returns: own('GstEvent') },
   pad_unlink: { params: ['GObject', 'GObject'], returns: 'gboolean' },
 });
 
@@ -122,6 +126,17 @@ export function link(source: GObject, sink: GObject): void {
         ? 'they have no free pads with a format in common. Put a converter between them.'
         : 'they are not in the same pipeline. Add both to one.'),
   );
+}
+
+/** Ends the stream at a sink pad. False if the pad refuses, as it does after an earlier end. */
+export async function sendEos(pad: GObject): Promise<boolean> {
+  // The pad's link was cut in the middle of a seek.
+  if (hasFlag(pad, 'flushing')) {
+    using stop = gst.event_new_flush_stop(false) as Boxed;
+    await gst.pad_send_event.async(pad, stop);
+  }
+  using eos = gst.event_new_eos() as Boxed;
+  return await gst.pad_send_event.async(pad, eos);
 }
 
 export type Link = readonly [source: GObject, sink: GObject];

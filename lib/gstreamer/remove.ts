@@ -1,15 +1,13 @@
 // Taking an element or a branch out of a pipeline that may be playing.
-import { readField } from '../call';
 import type { GObject } from '../gobject/object';
-import type { Boxed } from '../gobject/value';
 import { holdUntilSettled } from '../loop/main-loop';
 import { invalidState } from '../support/messages';
 import { abortable } from './abort';
 import type { AppElements } from './app-elements';
 import { forgetPart } from './attach';
-import { nameOf, outermost, parentOf } from './elements';
-import { declare, own } from './library';
-import { isRequestPad, link, linksOf, releasePad, unlinkPads, type Link } from './pads';
+import { hasFlag, nameOf, outermost, parentOf } from './elements';
+import { declare } from './library';
+import { isRequestPad, link, linksOf, releasePad, sendEos, unlinkPads, type Link } from './pads';
 import { PrivateBus } from './private-bus';
 import { startBlock } from './probes';
 import type { StateDriver } from './state';
@@ -22,15 +20,7 @@ const gst = declare('gst_', {
     params: ['GObject', { type: 'GObject', nullable: true }],
     returns: 'gboolean',
   },
-  pad_send_event: { params: ['GObject', own('GstEvent')], returns: 'gboolean' },
-  event_new_eos: { returns: own('GstEvent') },
 });
-
-const OBJECT_FLAGS_OFFSET = 48;
-const GST_ELEMENT_FLAG_SINK = 1 << 5;
-
-const isSink = (element: GObject): boolean =>
-  (readField(element, OBJECT_FLAGS_OFFSET, 'guint')! & GST_ELEMENT_FLAG_SINK) !== 0;
 
 const leaving = new WeakSet<GObject>();
 
@@ -66,8 +56,7 @@ async function drain(
   const cuts = inputs.map((input) => cutInput(input, signal));
   const sends = inputs.map(async ([, pad], index) => {
     await cuts[index];
-    using eos = gst.event_new_eos() as Boxed;
-    return await gst.pad_send_event.async(pad, eos);
+    return sendEos(pad);
   });
   await Promise.all(cuts);
   if (!(await abortable(Promise.all(sends), signal)).includes(true)) {
@@ -90,7 +79,7 @@ async function disconnect(
   if (
     isStarted &&
     ending?.by !== 'eos' &&
-    isSink(part) &&
+    hasFlag(part, 'sink') &&
     inputs.length > 0 &&
     outputs.length === 0
   ) {

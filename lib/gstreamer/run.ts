@@ -21,6 +21,10 @@ export class Run {
   cleanedUp: Promise<unknown> | undefined;
   /** How many calls of `seek()` have not yet resolved. */
   pendingSeeks = 0;
+  /** The calls of `end()` that are at work. */
+  readonly ends = new Set<Promise<void>>();
+  /** How many sources are waiting, with their state locked, to send the end of the stream. */
+  pendingEosEvents = 0;
   ending: Ending | undefined;
   /** Whether a promise will tell the user of an error. */
   isAwaited = false;

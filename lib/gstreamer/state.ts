@@ -3,7 +3,7 @@ import type { GObject } from '../gobject/object';
 import type { Boxed } from '../gobject/value';
 import { invalidState } from '../support/messages';
 import { abortable } from './abort';
-import { elementsOf, isKind, stateOf } from './elements';
+import { elementsOf, isKind, itemsOf, stateOf } from './elements';
 import { declare, own } from './library';
 import { readMessage, type Message } from './messages';
 import { Run } from './run';
@@ -11,6 +11,7 @@ import { Run } from './run';
 const gst = declare('gst_', {
   bin_recalculate_latency: { params: ['GObject'], returns: 'gboolean' },
   element_set_state: { params: ['GObject', 'GstState'], returns: 'GstStateChangeReturn' },
+  bin_iterate_sinks: { params: ['GObject'], returns: 'gpointer' },
   element_get_bus: { params: ['GObject'], returns: own('GObject') },
   bus_enable_sync_message_emission: { params: ['GObject'] },
   bus_pop: { params: ['GObject'], returns: own('GstMessage') },
@@ -126,6 +127,21 @@ export class StateDriver {
     }
   }
 
+  /**
+   * Keeps the pipeline playing until `end` has settled. A paused sink would not take the end of the
+   * stream, and the source that was sending it would then block every change of state.
+   */
+  playDuring(end: () => Promise<void>): Promise<void> {
+    const { run } = this;
+    this.request('playing');
+    const ending = end().finally(() => {
+      run.ends.delete(ending);
+      this.#update(run);
+    });
+    run.ends.add(ending);
+    return ending;
+  }
+
   async stop(): Promise<void> {
     const { run } = this;
     this.run = new Run();
@@ -151,7 +167,9 @@ export class StateDriver {
 
   #nextState(): Target {
     // Only the change to PAUSED tells whether the pipeline is live.
-    if (this.#requested === 'null' || this.#target !== 'playing') return 'paused';
+    if (this.#requested === 'null') return 'paused';
+    if (this.run.ends.size > 0) return 'playing';
+    if (this.#target !== 'playing') return 'paused';
     // A live source would lose data during a pause.
     return this.#isBuffering && !this.#isLive ? 'paused' : 'playing';
   }
@@ -164,7 +182,7 @@ export class StateDriver {
       while (canChange() && this.#nextState() !== this.#requested) {
         await this.#change(run, this.#nextState());
       }
-      run.isStarted = run === this.run;
+      run.isStarted = run === this.run && this.#requested !== 'null';
       run.changed();
     }).catch((error: Error) => run.end({ by: 'error', error }));
   }
@@ -196,6 +214,12 @@ export class StateDriver {
 
   async #shutDown(): Promise<void> {
     if (!this.#activeRun) return;
+    // On its way down the pipeline pauses first, which would block those sources for ever.
+    if (this.#activeRun.pendingEosEvents > 0) {
+      for (const sink of itemsOf(gst.bin_iterate_sinks(this.#pipeline))) {
+        await gst.element_set_state.async(sink, 'null');
+      }
+    }
     await gst.element_set_state.async(this.#pipeline, 'null');
     await Promise.allSettled(this.#activeRun.pulls.values());
     this.#bus.off('sync-message', this.#onMessage);

@@ -68,6 +68,9 @@ export async function seek(
   const [start, stop] = rate > 0 ? [time, -1n] : [0n, time];
 
   const { run } = driver;
+  // The flush of a seek would throw the end of the stream away.
+  while (run.ends.size > 0) await abortable(Promise.allSettled(run.ends), signal);
+  if (run.isStopped) return;
   if (!driver.isWanted) driver.request('paused');
   const send = async (): Promise<boolean> =>
     !run.isStopped &&
@@ -107,7 +110,8 @@ async function endSources(bin: GObject, apps: AppElements): Promise<void> {
       return endSources(source, apps);
     }
     using eos = gst.event_new_eos() as Boxed;
-    await gst.element_send_event.async(source, eos);
+    apps.run.pendingEosEvents++;
+    await gst.element_send_event.async(source, eos).finally(() => apps.run.pendingEosEvents--);
   });
   await Promise.all(ends);
 }
@@ -121,11 +125,14 @@ export async function endStream(
   const { run } = driver;
   if (!driver.isWanted) return driver.stoppedRun?.throwIfFailed();
   if (run.ending) return run.throwIfFailed();
-  // A paused sink would never take the event.
-  driver.request('playing');
-  await driver.waitFor(run, () => driver.isPrerolled && !run.isSeeking, signal);
-  if (run.ending) return;
-  endSources(pipeline, apps).catch((error: Error) => run.end({ by: 'error', error }));
-  apps.letSinksFinish(pipeline);
-  await run.until(() => false, signal);
+  const finish = async (): Promise<void> => {
+    await driver.waitFor(run, () => driver.isPrerolled && !run.isSeeking, signal);
+    if (run.ending) return;
+    const sending = endSources(pipeline, apps);
+    apps.letSinksFinish(pipeline);
+    // Even after an abort, the pipeline must play until the sources have taken the event.
+    await Promise.race([sending, run.until(() => false)]);
+    await run.until(() => false, signal);
+  };
+  await abortable(driver.playDuring(finish), signal);
 }

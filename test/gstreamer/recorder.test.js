@@ -214,6 +214,51 @@ test('filters, sinks and sources come and go while the pipeline plays', async ()
   expect(result).toEqual({ seen: [0, 7, 0, 255, 0, 7], mixerPads: 2 });
 });
 
+test('calls that overlap do not block each other', async () => {
+  const finished = await withGst(async ({ parseLaunch }, _, { until }) => {
+    const branch = (pipeline) => pipeline.attach('queue ! fakesink', { from: 'split' });
+    const scenarios = {
+      async attachWhilePaused(pipeline) {
+        await branch(pipeline);
+        await pipeline.end();
+      },
+      stopDuringEnd: (pipeline) =>
+        Promise.all([
+          pipeline.end(),
+          until(() => pipeline.position > 0n).then(() => pipeline.stop()),
+        ]),
+      pauseDuringEnd: (pipeline) => Promise.all([pipeline.end(), pipeline.pause()]),
+      seekDuringEnd: (pipeline) => Promise.all([pipeline.end(), pipeline.seek(0)]),
+      async removeDuringSeek(pipeline) {
+        const part = await branch(pipeline);
+        await Promise.all([pipeline.seek(1e9), pipeline.remove(part)]);
+      },
+    };
+    const finished = [];
+    for (const [name, scenario] of Object.entries(scenarios)) {
+      const pipeline = parseLaunch(
+        'videotestsrc ! video/x-raw,width=16,height=16,framerate=50/1 ! tee name=split ! queue max-size-buffers=2 ! fakesink sync=true',
+      );
+      await pipeline.pause();
+      await scenario(pipeline);
+      await pipeline.stop();
+      finished.push(name);
+    }
+
+    const late = parseLaunch('fakesrc num-buffers=1 ! tee name=split ! queue ! appsink name=out');
+    await late.play();
+    const samples = late.samples('out');
+    // The appsink holds the end of the stream back until its frame is read.
+    await until(() => late.element('out').stats.fields.rendered > 0n);
+    await branch(late);
+    while (!(await samples.next()).done);
+    await late.finished();
+    await late.stop();
+    return [...finished, 'attachAfterTheSourceHasEnded'];
+  });
+  expect(finished).toHaveLength(6);
+});
+
 test('pads are requested, linked, unlinked and released by hand', async () => {
   const result = await withGst(async (gst) => {
     const pipeline = gst.parseLaunch('tee name=split fakesink name=out');
