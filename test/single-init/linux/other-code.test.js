@@ -20,6 +20,17 @@ test('a library that was bound before the package was loaded is guarded', async 
   expect(error.code).toBe('ERR_TYPE_CONFLICT');
 });
 
+test("registering does not wait for the dynamic linker's lock", async () => {
+  const result = await inChild(
+    ({ GModule, GType }, file) => {
+      GModule.open(file).close();
+      return GType.fromName('Knob').create().gtype.name;
+    },
+    fixture('loader/knob', { flags: ['-DTHREADED'] }),
+  );
+  expect(result).toBe('Knob');
+});
+
 test('what Node itself opens and closes stays mapped, and its clash is only logged', async () => {
   const run = await runScript(
     ({ GType }, { a, b }, { thrown }) => {
