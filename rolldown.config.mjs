@@ -5,6 +5,7 @@ const entries = [
   // What package.json names.
   'index',
   'gstreamer/index',
+  'introspection/index',
   'testing/index',
   'cli/main',
   // Programs that run in child processes.

@@ -19,11 +19,17 @@ export interface ValueFacts {
   readonly name?: string;
   /** Absent only for a callback. */
   readonly type?: TypeName;
+  /** The items of a container. */
   readonly of?: ValueModel | readonly [key: ValueModel, value: ValueModel];
+  /** What the receiver frees. Default: `'none'`. */
   readonly transfer?: 'none' | 'container' | 'full';
+  /** Whether the value may be `null`. */
   readonly nullable?: boolean;
+  /** Whether C stores a result in this parameter. */
   readonly out?: boolean;
+  /** Whether C reads this parameter, and stores a result in it. */
   readonly inout?: boolean;
+  /** Whether C fills in memory that the caller has allocated. */
   readonly callerAllocates?: boolean;
   /** A struct itself, and not a pointer to it: also for a field, and for an item of an array. */
   readonly byValue?: boolean;
@@ -31,10 +37,13 @@ export interface ValueFacts {
   readonly lengthParam?: number;
   /** For an array that is a field: the field that holds its length. */
   readonly lengthField?: string;
+  /** The length of an array that always has the same. */
   readonly fixedSize?: number;
+  /** Whether a zero item ends the array. */
   readonly zeroTerminated?: boolean;
   /** A signature, or the name of a member of `callbacks`, such as `GLib.SourceFunc`. */
   readonly callback?: TypeName | SignatureModel;
+  /** How long C may call the callback. Default: `'call'`. */
   readonly scope?: 'call' | 'async' | 'notified' | 'forever';
   /** For a `userData` or a `destroyNotify`: the index of its callback in `params`. */
   readonly for?: number;
@@ -46,6 +55,7 @@ export interface ValueFacts {
 export interface MemberModel {
   /** Why the member cannot be used. Using it throws an error with this text. */
   readonly unusable?: string;
+  /** Whether the library advises against the member. */
   readonly deprecated?: boolean;
 }
 
@@ -53,7 +63,9 @@ export interface MemberModel {
 export interface SignatureModel extends MemberModel {
   /** Without the instance of a method, and without the `GError **` of `throws`. */
   readonly params?: readonly ValueModel[];
+  /** The result. Default: `'void'`. */
   readonly returns?: ValueModel;
+  /** Whether C takes a `GError **` last. */
   readonly throws?: boolean;
   /** `'full'` for a method that consumes its instance. */
   readonly instanceTransfer?: 'none' | 'full';
@@ -75,6 +87,7 @@ export interface VfuncModel extends SignatureModel {
 export interface FieldModel extends ValueFacts, MemberModel {
   /** In bytes. */
   readonly offset: number;
+  /** Whether only C may write the field. */
   readonly readonly?: boolean;
 }
 
@@ -90,26 +103,34 @@ export interface TypeModel extends MemberModel {
 
 /** A property, for declarations. A wrapper learns its properties from GLib. */
 export interface PropertyModel extends ValueFacts {
+  /** Whether it can be read. */
   readonly readable: boolean;
+  /** Whether it can be written. */
   readonly writable: boolean;
+  /** Whether it can be written only while the object is created. */
   readonly constructOnly: boolean;
 }
 
 /** A class or an interface. */
 export interface ClassModel extends TypeModel {
   readonly typeName: string;
+  /** The functions that take an instance first. */
   readonly methods?: Table<FunctionModel>;
+  /** The virtual functions that this type declares. */
   readonly vfuncs?: Table<VfuncModel>;
+  /** The constants that belong to the type. */
   readonly constants?: Table<ConstantModel>;
   /** This and the fields below serve declarations only. */
   readonly parent?: TypeName;
   /** What a class implements, or the prerequisites of an interface. */
   readonly interfaces?: readonly TypeName[];
+  /** Whether only its subclasses have instances. */
   readonly abstract?: boolean;
   /** True for a class that does not descend from `GObject`. Its instances are `Boxed` values. */
   readonly fundamental?: boolean;
-  /** By GLib's spelling, as are `signals`. */
+  /** The properties that this type declares, by GLib's spelling. */
   readonly properties?: Table<PropertyModel>;
+  /** The signals that this type declares, by GLib's spelling. */
   readonly signals?: Table<SignatureModel>;
 }
 
@@ -117,9 +138,13 @@ export interface ClassModel extends TypeModel {
 export interface StructModel extends TypeModel {
   /** In bytes. Absent for an opaque struct, which only C can make. */
   readonly size?: number;
+  /** In bytes. Default: 8. */
   readonly alignment?: number;
+  /** Whether the fields share their memory. */
   readonly union?: boolean;
+  /** The fields that have names. */
   readonly fields?: Table<FieldModel>;
+  /** The functions that take a pointer to the struct first. */
   readonly methods?: Table<FunctionModel>;
   /** The function that frees a struct which has no `GType`. */
   readonly free?: string;
@@ -131,6 +156,7 @@ export interface StructModel extends TypeModel {
 
 /** An enum or a flags type. */
 export interface EnumModel extends TypeModel {
+  /** Whether the values are bits that can be combined. */
   readonly flags?: boolean;
   /** By nick. If the type has a `GType`, calls use the nicks of that `GType`. */
   readonly values: Table<number>;
@@ -156,18 +182,27 @@ export type ForeignTypeModel =
 
 /** Everything that is known about one library. */
 export interface NamespaceModel {
+  /** What stands before the dot in the names of its members, such as `Gio`. */
   readonly name: string;
+  /** The version of its typelib, such as `2.0`. */
   readonly version?: string;
   /** The shared libraries that export its functions. They are not opened for a plugin. */
   readonly libraries?: readonly string[];
   /** The typelibs whose members it names, such as `Gio-2.0`. */
   readonly dependencies?: readonly string[];
+  /** Its constants. */
   readonly constants?: Table<ConstantModel>;
+  /** Its enums and flags. */
   readonly enums?: Table<EnumModel>;
+  /** Its structs and unions. */
   readonly structs?: Table<StructModel>;
+  /** Its named types of callbacks. */
   readonly callbacks?: Table<SignatureModel>;
+  /** Its interfaces. */
   readonly interfaces?: Table<ClassModel>;
+  /** Its classes. */
   readonly classes?: Table<ClassModel>;
+  /** The functions that belong to no type. */
   readonly functions?: Table<FunctionModel>;
   /** The types of other libraries that are named without a namespace. Only TypeScript reads this. */
   readonly foreignTypes?: Table<ForeignTypeModel>;

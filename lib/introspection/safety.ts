@@ -9,6 +9,8 @@ const FREES =
 const COUNTS =
   "it would upset the reference that JavaScript holds. A value's wrapper keeps it alive";
 const ENDS = 'it would end the process or the thread';
+const LOCKS =
+  "a mistake with a bare lock would hang or abort. Use this package's own classes for locks";
 const FILLS_LATER =
   'it fills a buffer after it has returned. Use the variant that gives a GBytes, such as ' +
   'readBytesAsync';
@@ -18,6 +20,8 @@ const BY_SYMBOL: readonly (readonly [symbols: RegExp, reason: string])[] = [
   [/^g_(try_)?realloc|^g_slice_free|^g_(dir|module)_close$|^g_hash_table_destroy$/, FREES],
   [/^g_(atomic_)?rc_box_release|^g_ref_string_|^g_type_free_instance$|^gst_clear_/, FREES],
   [/^g_(tree|node|timer|scanner|hook)_destroy|^g_boxed_free$|^g_nullify_pointer$/, FREES],
+  [/^g_value_(take_(string|boxed)|set_\w+_take_ownership)$/, FREES],
+  [/^g_(mutex|rec_mutex|rw_lock|cond)_/, LOCKS],
   [/^gst_(mini_)?object_(replace|take|steal)$|^g_signal_handlers_destroy$/, COUNTS],
   [/^g_assert|^g_abort$|^g_thread_exit$|^g_on_error_|^g_log_set_writer_func$/, ENDS],
 ];
@@ -38,15 +42,14 @@ function freesByName(name: string, model: FunctionModel, owner: Owner, isClass: 
   if (isMethod && name === 'destroy') return model.symbol !== 'g_source_destroy';
   const words = name.split('_');
   if (words.some((word) => ['get', 'set', 'is', 'has'].includes(word))) return false;
-  const isSaid = [...words.slice(0, 1), ...words.slice(-2)].some((it) => FREEING_WORD.test(it));
-  if (!isSaid) return false;
+  const last = words.findLast((word) => word !== 'full' && word !== 'all') ?? '';
+  if (!FREEING_WORD.test(words[0]!) && !FREEING_WORD.test(last)) return false;
   // What is annotated as taken gets a copy, or a reference of its own.
   if (isMethod) return model.instanceTransfer !== 'full';
   const pointers = (model.params ?? []).map(factsOf).filter(isPointer);
   const isVoid = factsOf(model.returns ?? 'void').type === 'void';
   return (
-    pointers.some(({ transfer }) => transfer !== 'full') &&
-    (isVoid || FREEING_WORD.test(words.at(-1)!))
+    pointers.some(({ transfer }) => transfer !== 'full') && (isVoid || FREEING_WORD.test(last))
   );
 }
 
@@ -67,6 +70,6 @@ export function refusalOf(
   const listed = BY_SYMBOL.find(([symbols]) => symbols.test(model.symbol));
   if (listed) return listed[1];
   if (model.unusable !== undefined) return model.unusable;
-  const hasOutputs = model.params?.some((param) => factsOf(param).out || factsOf(param).inout);
-  return hasOutputs && callShape(name, model, owner).promise ? FILLS_LATER : undefined;
+  const hasBuffer = model.params?.some((param) => factsOf(param).callerAllocates);
+  return hasBuffer && callShape(name, model, owner).promise ? FILLS_LATER : undefined;
 }

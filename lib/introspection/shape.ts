@@ -81,7 +81,11 @@ function takesOnlyTheResult(model: FunctionModel | undefined): model is Function
 function findFinish(name: string, owner: Owner): Finish | undefined {
   const words = name.split('_').filter((word) => word !== 'async');
   for (; words.length > 0; words.pop()) {
-    for (const candidate of [`${words.join('_')}_finish`, `${words.join('_')}_async_finish`]) {
+    const stem = words.join('_');
+    // A `v` marks the variant that takes an array, as in `save_to_streamv_async`.
+    for (const candidate of [stem, `${stem}_async`, stem.replace(/v$/, '')].map(
+      (it) => `${it}_finish`,
+    )) {
       for (const table of [owner.methods, owner.functions]) {
         const model = table?.[candidate];
         if (takesOnlyTheResult(model)) {

@@ -12,6 +12,7 @@ import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
 import { GType } from '../gobject/type/gtype';
 import { isBoxed, type Boxed } from '../gobject/value/boxed';
 import { isPointer, type Pointer } from '../gobject/value/pointer';
+import { abortMember, useMember, type MemberRequest } from './child-members';
 import { errorToWire } from './protocol';
 import { askParent, serve, tellParent } from './serve';
 import { pack, unpack, type ClassFacts, type Invocation, type Reference } from './values';
@@ -69,6 +70,9 @@ function lend(value: object): Reference | undefined {
   loansByValue.set(value, loan);
   const common = { id: loan.id, type: value.gtype.name };
   if (isObject(value)) return { is: 'object', ...common, facts: factsOf(value.gtype) };
+  // A struct that has no GType is known by the name of its class.
+  if (value.gtype === GType.POINTER)
+    return { is: 'handle', ...common, lineage: [value.constructor.name] };
   if (!lineages.has(value.gtype)) lineages.set(value.gtype, lineageOf(value.gtype));
   return { is: 'handle', ...common, lineage: lineages.get(value.gtype) };
 }
@@ -141,6 +145,12 @@ const operations = {
     object.on(name, handler, options);
     disconnects.set(callback, () => object.off(name, handler));
   },
+
+  member(request: MemberRequest, wires: unknown) {
+    const result = useMember(plugin(), request, () => fromParent(wires));
+    return result instanceof Promise ? result.then(toParent) : toParent(result);
+  },
+  abort: abortMember,
 
   disconnect(callback: number) {
     disconnects.get(callback)?.();

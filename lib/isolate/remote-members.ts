@@ -68,7 +68,7 @@ export class MemberChannel implements RemoteChannel {
       const known = this.#sources.get(session) ?? new Map<object, number>();
       const isNew = !known.has(source);
       if (isNew) this.#sources.set(session, known.set(source, known.size));
-      const args = [known.get(source), isNew ? source : null, target, wire, callId];
+      const args = [{ id: known.get(source), source: isNew ? source : null, target, callId }, wire];
       return await session.request('member', args, { subject: `${subject}()`, isConcurrent });
     } catch (error) {
       throw signal?.aborted ? signal.reason : error;

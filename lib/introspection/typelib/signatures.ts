@@ -32,14 +32,15 @@ function ownership(stored: StoredType, isFull: boolean, isContainer: boolean): D
 function direction(source: Source, stored: StoredType, flags: number): Draft {
   const isFlat = isFlatStruct(source, stored);
   if (!bit(flags, Flag.out)) return isFlat ? { byValue: true } : {};
-  // C changes such a struct in place, where the caller sees the change.
-  if (bit(flags, Flag.in)) return isFlat ? { transfer: 'none' } : { inout: true };
-  const isSaid = bit(flags, Flag.callerAllocates);
+  const isValue = stored.facts.type === 'GValue';
+  const way = bit(flags, Flag.in) ? { inout: true } : { out: true };
+  // C changes the caller's own struct here, so nothing changes hands.
+  if (isFlat && way.inout) return { ...way, callerAllocates: true, transfer: undefined };
+  const isSaid = !way.inout && bit(flags, Flag.callerAllocates);
   // An object, an enum or a number needs no memory but that of the out parameter itself.
-  const needsMemory =
-    ['container', 'string'].includes(stored.kind) || stored.facts.type === 'GValue';
+  const needsMemory = ['container', 'string'].includes(stored.kind) || isValue;
   if (isFlat || (isSaid && needsMemory)) return { out: true, callerAllocates: true };
-  return stored.facts.type === 'GValue' ? { out: true, callerAllocates: false } : { out: true };
+  return isValue ? { ...way, callerAllocates: false } : way;
 }
 
 function readArgument(source: Source, at: number, use: Use): Argument {

@@ -136,7 +136,12 @@ void* Writer::instance(const CType& type, const Napi::Value& wire) {
 void Writer::writeInlineValue(const CType& type, const Napi::Value& wire, void* variable) {
   const Cell value = plain(type, wire);
   std::memcpy(variable, value.pointer, sizeof(GValue));
-  if (type.isOwned()) g_free(value.pointer);
+  if (type.isOwned()) return g_free(value.pointer);
+  // The original keeps the contents. C may copy this value bit by bit, and unset that copy.
+  auto* copy = static_cast<GValue*>(variable);
+  if (G_VALUE_HOLDS_STRING(copy) || G_VALUE_HOLDS_BOXED(copy)) {
+    copy->data[1].v_uint |= G_VALUE_NOCOPY_CONTENTS;
+  }
 }
 
 // Refuses a struct that C has already, and notices when C is about to free this one.

@@ -3,14 +3,14 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const { root } = require('../support/fixtures');
+const { root } = require('../../support/fixtures');
 
 const run = (command, args, cwd) => execFileSync(command, args, { cwd, encoding: 'utf8' }).trim();
 const variable = (name) => run('pkg-config', [`--variable=${name}`, 'gobject-introspection-1.0']);
 
 /**
  * The folder that holds `lib<name>.so`, in lower case, and `<name>-1.0.typelib`, both built from
- * `sources`. The GIR file is in its subfolder `gir`, where the package does not look for it.
+ * `sources`. The GIR file lies beside them, as in a build folder.
  */
 function buildNamespace(name, sources, { packages = [], includes = [], scanner = [], flags = [] }) {
   const hash = createHash('sha256').update(JSON.stringify([packages, includes, scanner, flags]));
@@ -25,8 +25,7 @@ function buildNamespace(name, sources, { packages = [], includes = [], scanner =
 
   fs.mkdirSync(path.dirname(folder), { recursive: true });
   const work = fs.mkdtempSync(`${folder}.`);
-  fs.mkdirSync(path.join(work, 'gir'));
-  const [library, gir] = [name.toLowerCase(), `gir/${name}-1.0.gir`];
+  const [library, gir] = [name.toLowerCase(), `${name}-1.0.gir`];
   // The scanner runs a program that is linked to the library, which a sanitizer must not enter.
   const tool = (...command) => run('env', ['-u', 'LD_PRELOAD', ...command], work);
   tool(
@@ -67,6 +66,14 @@ const conformance = {
     }),
 };
 
+/** The folder of test/fixtures/introspected.c, as the namespace Intro. */
+const intro = (version = 1) =>
+  buildNamespace(
+    'Intro',
+    ['h', 'c'].map((suffix) => path.join(root, 'test', 'fixtures', `introspected.${suffix}`)),
+    { includes: ['Gio-2.0'], flags: [`-DVERSION=${version}`] },
+  );
+
 const systemTypelib = (name) => path.join(variable('typelibdir'), `${name}.typelib`);
 
-module.exports = { buildNamespace, conformance, systemTypelib };
+module.exports = { buildNamespace, conformance, intro, systemTypelib };

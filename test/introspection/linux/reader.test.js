@@ -2,8 +2,8 @@
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { readNamespace, TypelibFile } = require('../../dist/introspection/typelib');
-const { scratchFolder } = require('../support/fixtures');
+const { readNamespace, TypelibFile } = require('../../../dist/introspection/typelib');
+const { scratchFolder } = require('../../support/fixtures');
 const { fuzz } = require('./fuzz');
 const { conformance, systemTypelib } = require('./support');
 
@@ -85,8 +85,7 @@ function ourLines(model) {
   function value(facts) {
     const text = type(facts);
     const isOwned = facts.transfer !== undefined && /^(gchararray|array|GList)/.test(text);
-    const isInPlace = facts.transfer === 'none';
-    return `${facts.name ?? ''}: ${text} ${facts.inout || isInPlace ? 'inout' : facts.out ? 'out' : ''} ${isOwned}`;
+    return `${facts.name ?? ''}: ${text} ${facts.inout ? 'inout' : facts.out ? 'out' : ''} ${isOwned}`;
   }
   const signature = ({ returns, params, throws }) =>
     [returns, ...params].map(value).join(', ') + (throws ? ' throws' : '');
