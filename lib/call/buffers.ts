@@ -26,6 +26,11 @@ export function checkLendable(value: unknown, subject: string): Uint8Array {
 provideHooks({
   // This cannot be undone, so the addon asks for it only if C calls JavaScript during the loan.
   keepInPlace(bytes: Uint8Array): void {
-    process.getBuiltinModule('node:worker_threads').markAsUntransferable(bytes.buffer);
+    const threads = process.getBuiltinModule('node:worker_threads');
+    // Node has marked an external buffer itself. Marked again, it could never be detached.
+    const { isMarkedAsUntransferable } = threads as {
+      isMarkedAsUntransferable?: (it: object) => boolean;
+    };
+    if (!isMarkedAsUntransferable?.(bytes.buffer)) threads.markAsUntransferable(bytes.buffer);
   },
 });

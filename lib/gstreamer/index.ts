@@ -7,6 +7,7 @@ export type { AttachOptions } from './attach';
 export { Caps, Structure, type CapsLike, type StructureLike } from './caps';
 export { makeElement } from './elements';
 export type { ElementError } from './errors';
+export { listFactories, type Factory, type PadTemplate } from './factories';
 export type { Range } from './forms';
 export { Fraction, type FractionLike } from './fraction';
 export type { Message } from './messages';

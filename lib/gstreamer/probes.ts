@@ -1,5 +1,5 @@
 // Pad probes: functions that a streaming thread calls, and waits for, when data passes a pad.
-import { readField } from '../call';
+import { defineStruct, readField } from '../call';
 import type { GObject } from '../gobject/object';
 import type { Pointer } from '../gobject/value';
 import { holdUntilSettled } from '../loop/main-loop';
@@ -9,7 +9,7 @@ import { abortable, signalOf, type AbortOptions } from './abort';
 import type { Structure } from './caps';
 import { checkKind, isKind, nameOf, parentOf } from './elements';
 import { postError } from './errors';
-import { declare, unused } from './library';
+import { declare } from './library';
 import { CapsCache, Loan, type Sample } from './sample';
 
 /** What a probe's function may return: `'drop'` the data, or `'remove'` the probe and let it pass. */
@@ -37,7 +37,9 @@ export interface Probe extends Disposable {
   remove(): void;
 }
 
-const getPointer = { params: ['gpointer'], returns: 'gpointer' } as const;
+/** The start of a `GstPadProbeInfo`. `data` is a buffer, a list of buffers or an event. */
+const Info = defineStruct('GstPadProbeInfoHead', { mask: 'guint', id: 'gulong', data: 'gpointer' });
+type Info = InstanceType<typeof Info>;
 
 const gst = declare('gst_', {
   pad_add_probe: {
@@ -45,18 +47,20 @@ const gst = declare('gst_', {
       'GObject',
       'guint',
       {
-        callback: { params: ['gpointer', 'gpointer'], returns: 'GstPadProbeReturn' },
-        scope: 'forever',
+        callback: {
+          params: ['gpointer', { type: Info, borrowed: true }, 'userData'],
+          returns: 'GstPadProbeReturn',
+        },
+        scope: 'notified',
       },
-      unused,
-      unused,
+      'userData',
+      'destroyNotify',
     ],
     returns: 'gulong',
   },
   pad_remove_probe: { params: ['GObject', 'gulong'] },
-  pad_probe_info_get_buffer: getPointer,
-  pad_probe_info_get_buffer_list: getPointer,
-  pad_probe_info_get_event: getPointer,
+  mini_object_make_writable: { params: ['gpointer'], returns: 'gpointer' },
+  buffer_list_remove: { params: ['gpointer', 'guint', 'guint'] },
   buffer_list_length: { params: ['gpointer'], returns: 'guint' },
   buffer_list_get: { params: ['gpointer', 'guint'], returns: 'gpointer' },
   event_type_get_name: { params: ['guint'], returns: 'gchararray' },
@@ -67,10 +71,10 @@ const gst = declare('gst_', {
 const Mask = { idle: 1, block: 2, buffer: 16, list: 32, downstream: 64, upstream: 128 } as const;
 const EVENT_TYPE_OFFSET = 64;
 
-/** `decide` gets the `GstPadProbeInfo`, and tells whether to drop the data. */
-function install(pad: GObject, mask: number, decide: (info: Pointer) => boolean): Probe {
+/** `decide` tells whether to drop the data. */
+function install(pad: GObject, mask: number, decide: (info: Info) => boolean): Probe {
   let isRemoved = false;
-  const call = (_pad: Pointer, info: Pointer): string => {
+  const call = (_pad: Pointer, info: Info): string => {
     try {
       return !isRemoved && decide(info) ? 'drop' : 'ok';
     } catch (error) {
@@ -80,7 +84,7 @@ function install(pad: GObject, mask: number, decide: (info: Pointer) => boolean)
       return 'ok';
     }
   };
-  const id = gst.pad_add_probe(pad, mask, call, null, null);
+  const id = gst.pad_add_probe(pad, mask, call);
   const remove = (): void => {
     if (!isRemoved) gst.pad_remove_probe(pad, id);
     isRemoved = true;
@@ -94,13 +98,19 @@ function elementOf(object: GObject): GObject | null {
 }
 
 /** Asks `drops` about each buffer of a probe's data, which is one buffer or a list of them. */
-function filterBuffers(info: Pointer, drops: (buffer: Pointer) => boolean): boolean {
-  if (readField(info, 0, 'guint')! & Mask.buffer) return drops(gst.pad_probe_info_get_buffer(info));
-  const list = gst.pad_probe_info_get_buffer_list(info);
-  const verdicts = Array.from({ length: gst.buffer_list_length(list) }, (_, index) =>
-    drops(gst.buffer_list_get(list, index)),
+function filterBuffers(info: Info, drops: (buffer: Pointer) => boolean): boolean {
+  const data = info.data!;
+  if (info.mask & Mask.buffer) return drops(data);
+  const verdicts = Array.from({ length: gst.buffer_list_length(data) }, (_, index) =>
+    drops(gst.buffer_list_get(data, index)),
   );
-  return verdicts.every(Boolean);
+  if (!verdicts.includes(true)) return false;
+  if (!verdicts.includes(false)) return true;
+  const list = (info.data = gst.mini_object_make_writable(data));
+  for (let index = verdicts.length - 1; index >= 0; index--) {
+    if (verdicts[index]) gst.buffer_list_remove(list, index, 1);
+  }
+  return false;
 }
 
 /** A probe that sees each `GstBuffer` without mapping it. */
@@ -108,8 +118,7 @@ export function addBufferFilter(pad: GObject, drops: (buffer: Pointer) => boolea
   return install(pad, Mask.buffer | Mask.list, (info) => filterBuffers(info, drops));
 }
 
-function readEvent(info: Pointer): PadEvent {
-  const event = gst.pad_probe_info_get_event(info);
+function readEvent(event: Pointer): PadEvent {
   return Object.freeze({
     type: gst.event_type_get_name(readField(event, EVENT_TYPE_OFFSET, 'guint')!),
     structure: gst.event_get_structure(event) as Structure | null,
@@ -158,9 +167,7 @@ export function addProbe(pad: GObject, handlers: ProbeHandlers): Probe {
   const events = Mask.downstream | Mask.upstream;
   const mask = (buffer ? Mask.buffer | Mask.list : 0) | (event ? events : 0);
   const probe = install(pad, mask, (info) =>
-    readField(info, 0, 'guint')! & events
-      ? obey(event!(readEvent(info)))
-      : filterBuffers(info, dropsBuffer),
+    info.mask & events ? obey(event!(readEvent(info.data!))) : filterBuffers(info, dropsBuffer),
   );
   return probe;
 }

@@ -1,5 +1,5 @@
 // A GstBuffer as JavaScript sees it: lent for a while, or copied.
-import { readField } from '../call';
+import { defineStruct, readField } from '../call';
 import type { GObject } from '../gobject/object';
 import type { Boxed, Pointer } from '../gobject/value';
 import { detach, viewMemory } from '../gobject/value/external-memory';
@@ -45,14 +45,13 @@ const formats = declare('gst_mini_object_', {
 });
 const libc = declare('', {
   memcpy: { params: ['guintptr', 'buffer', 'gsize'] },
-  memmove: { params: ['gpointer', 'gpointer', 'gsize'], returns: 'guintptr' },
 });
 
 // The layouts of these structs are fixed for all of GStreamer 1.
 const BufferOffset = { pts: 72, dts: 80, duration: 88 } as const;
 const MapInfo = { size: 104, dataOffset: 16, sizeOffset: 24 } as const;
 const MapFlags = { read: 1, 'read-write': 3 } as const;
-export const GST_BUFFER_FLAG_DELTA_UNIT = 1 << 13;
+const GST_BUFFER_FLAG_DELTA_UNIT = 1 << 13;
 
 /** Gives the same `Caps` for as long as a stream keeps its format. */
 export class CapsCache {
@@ -162,17 +161,26 @@ export class Loan implements Disposable {
   }
 }
 
-const create = declare('gst_buffer_', {
-  new_wrapped_bytes: { params: ['GBytes'], returns: own('GstBuffer') },
-  new: { returns: own('GstBuffer') },
-  set_flags: { params: ['gpointer', 'guint'], returns: 'gboolean' },
+const Times = defineStruct('GstBufferTimes', {
+  pts: { type: 'guint64', offset: BufferOffset.pts },
+  dts: { type: 'guint64', offset: BufferOffset.dts },
+  duration: { type: 'guint64', offset: BufferOffset.duration },
+});
+
+const create = declare('gst_', {
+  buffer_new_wrapped_bytes: { params: ['GBytes'], returns: { type: Times, borrowed: true } },
+  buffer_new: { returns: { type: Times, borrowed: true } },
+  buffer_set_flags: { params: ['gpointer', 'guint'], returns: 'gboolean' },
+  // It takes the only reference, and gives it back as a value that JavaScript owns.
+  mini_object_make_writable: { params: ['gpointer'], returns: own('GstBuffer') },
 });
 
 /** A `GstBuffer` with a copy of the sample's bytes. */
 export function newBuffer({ data, pts, dts, duration, isKeyframe }: Sample): Boxed {
-  const buffer = (data.length > 0 ? create.new_wrapped_bytes(data) : create.new()) as Boxed;
-  const times = new BigUint64Array([pts ?? NO_TIME, dts ?? NO_TIME, duration ?? NO_TIME]);
-  libc.memcpy(libc.memmove(buffer, buffer, 0) + 72n, new Uint8Array(times.buffer), 24);
-  if (!isKeyframe) create.set_flags(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
-  return buffer;
+  const buffer = data.length > 0 ? create.buffer_new_wrapped_bytes(data) : create.buffer_new();
+  buffer.pts = pts ?? NO_TIME;
+  buffer.dts = dts ?? NO_TIME;
+  buffer.duration = duration ?? NO_TIME;
+  if (!isKeyframe) create.buffer_set_flags(buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+  return create.mini_object_make_writable(buffer) as Boxed;
 }

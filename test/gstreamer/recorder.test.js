@@ -309,12 +309,17 @@ test('a probe sees events and buffers, drops some, and fails the pipeline if it 
       buffer: dropOdd,
     });
     const error = await run('audiotestsrc', { buffer: () => JSON.parse('{') }).catch((it) => it);
-    return { single, events, sawList: listed > 4 && count === listed, cause: error.cause.name };
+    return {
+      single,
+      events,
+      keptHalfOfList: listed === Math.ceil(count / 2) && count > 4,
+      cause: error.cause.name,
+    };
   });
   expect(result).toEqual({
     single: 3,
     events: expect.arrayContaining(['stream-start', 'caps', 'segment', 'eos']),
-    sawList: true,
+    keptHalfOfList: true,
     cause: 'SyntaxError',
   });
 });
@@ -326,4 +331,34 @@ test('Graphviz reads the graph of a pipeline', async () => {
   expect(execFileSync('dot', ['-Tplain'], { input: dot, encoding: 'utf8' })).toMatch(
     /^edge first_\S+ last_/m,
   );
+});
+
+test('the factories and their pad templates are those that gst-inspect-1.0 lists', async () => {
+  const { names, muxer, own } = await withGst(({ listFactories, defineTransform }) => {
+    defineTransform({ name: 'own', caps: 'text/plain', transform() {} });
+    const all = listFactories();
+    const plain = (wanted) => {
+      const { padTemplates, ...rest } = all.find(({ name }) => name === wanted);
+      return {
+        ...rest,
+        pads: padTemplates.map((pad) => ({ ...pad, caps: pad.caps.structures[0].name })),
+      };
+    };
+    return { names: all.map(({ name }) => name), muxer: plain('webmmux'), own: plain('own') };
+  });
+  const listing = execFileSync('gst-inspect-1.0', ['matroska'], { encoding: 'utf8' });
+  const listed = [...listing.matchAll(/^ {2}(\w+): /gm)].map(([, name]) => name);
+  expect(listed).toContain('matroskademux');
+  expect(names).toEqual(expect.arrayContaining(listed));
+  expect(muxer).toMatchObject({ plugin: 'matroska', classes: ['Codec', 'Muxer'], rank: 256 });
+  expect(muxer.pads).toContainEqual({
+    name: 'video_%u',
+    direction: 'sink',
+    presence: 'request',
+    caps: 'video/x-vp8',
+  });
+  expect(own).toMatchObject({
+    plugin: null,
+    pads: [{ caps: 'text/plain' }, { caps: 'text/plain' }],
+  });
 });
