@@ -94,7 +94,7 @@ export const RULES = {
   },
   'static-type': {
     severity: 'warning',
-    fix: 'Register with G_DEFINE_DYNAMIC_TYPE or g_type_module_register_enum() and its kin.',
+    fix: 'Register with G_DEFINE_DYNAMIC_TYPE, g_type_module_register_enum() or g_type_module_register_flags(). In Vala, give an enum [CCode (has_type_id = false)].',
   },
   'stays-mapped': {
     severity: 'note',

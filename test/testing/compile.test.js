@@ -78,3 +78,22 @@ test('bad arguments are refused', () => {
   expect(() => compilePlugin(source, { name: '../a' })).toThrow('without a slash');
   expect(() => compilePlugin(source, { ...options, packages: ['no-such'] })).toThrow('no-such');
 });
+
+test('C and C++ sources build into one library', () => {
+  const sources = [
+    write('a.c', 'int size(void); int answer(void) { int class = 2; return class * size(); }\n'),
+    write(
+      'b.cc',
+      '#include <string>\nextern "C" int size() { return std::string(21, 0).size(); }\n',
+    ),
+  ];
+  expect(answerOf(compilePlugin(sources, options))).toBe(42);
+});
+
+test.each([
+  [{ sanitize: 'memory' }, /sanitize.*'address'/],
+  [{ sanitize: true }, /sanitize/],
+  [{ coverage: 1 }, /coverage/],
+])('%j is refused', (more, message) => {
+  expect(() => compilePlugin(write('a.c', ''), { ...options, ...more })).toThrow(message);
+});
