@@ -36,16 +36,17 @@ const caps = declare('gst_caps_', {
   append_structure: { params: ['gpointer', ownStructure] },
 });
 
-/** What can be given in place of a `Structure`: GStreamer's notation, or a name and fields. */
+/** What can be given in place of a `Structure`: GStreamer's notation, a name and fields, or a `Gst.Structure`. */
 export type StructureLike =
   | string
+  | Boxed
   | {
       /** The name of the structure, such as `video/x-raw`. */
       readonly name: string;
       /** The value of each field. */
       readonly fields?: Readonly<Record<string, unknown>>;
     };
-/** What can be given in place of `Caps`: GStreamer's notation, one structure, or several. */
+/** What can be given in place of `Caps`: GStreamer's notation, one structure or several, or a `Gst.Caps`. */
 export type CapsLike = Caps | StructureLike | readonly StructureLike[];
 
 /** A frozen array of what `at` gives for each index. */
@@ -161,7 +162,7 @@ function parseStructure(text: string, subject: string): Boxed {
 }
 
 export function structureToC(value: unknown, subject: string): Boxed {
-  if (value instanceof Structure) return Boxed.of(value)!;
+  if (Boxed.of(value)?.gtype.name === 'GstStructure') return Boxed.of(value)!;
   if (typeof value === 'string') return parseStructure(value, subject);
   const { name, fields = {}, ...rest } = Object(value) as Record<string, unknown>;
   const hasName = typeof name === 'string' && /^[a-z][\w/.:+-]*$/i.test(name);
@@ -185,7 +186,7 @@ export function toCaps(value: unknown, subject: string): Caps {
 }
 
 export function capsToC(value: unknown, subject: string): Boxed {
-  if (value instanceof Caps) return Boxed.of(value)!;
+  if (Boxed.of(value)?.gtype.name === 'GstCaps') return Boxed.of(value)!;
   if (typeof value === 'string') {
     const parsed = Boxed.of(caps.from_string(checkString(value, subject)));
     if (parsed) return parsed;

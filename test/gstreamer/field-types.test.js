@@ -38,3 +38,11 @@ test('a structure shows and compares by its fields, which are read on first use'
   expect(Structure.from('a, n=1')).toEqual(Structure.from('a, n=1'));
   expect(Structure.from('a, n=1')).not.toEqual(Structure.from('a, n=2'));
 });
+
+test("caps and structures go to a namespace's methods and come back", () => {
+  const Gst = require('gobject-host/introspection').loadNamespace('Gst', '1.0');
+  const mine = Caps.from('video/x-raw, width=[2, 64]');
+  const common = Gst.Caps.fromString('video/x-raw, width=8').intersect(mine);
+  expect(Caps.from(common).structures[0].fields).toEqual({ width: 8 });
+  expect(Structure.from(common.getStructure(0)).name).toBe('video/x-raw');
+});
