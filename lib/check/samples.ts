@@ -44,10 +44,9 @@ const MAKERS: Partial<Record<string, readonly [string, ...(string | number | nul
   GString: ['g_string_new', 'text'],
   GTimeZone: ['g_time_zone_new_utc'],
   GUri: ['g_uri_parse', 'file:///text', 0, null],
-  GValueArray: ['g_value_array_new', 0],
   GVariantType: ['g_variant_type_new', 's'],
   GstBuffer: ['gst_buffer_new'],
-  GstCaps: ['gst_caps_new_any'],
+  GstCaps: ['gst_caps_new_empty_simple', 'application/x-text'],
   GstElement: ['gst_bin_new', null],
   GstStructure: ['gst_structure_new_empty', 'text'],
   GstTagList: ['gst_tag_list_new_empty'],
@@ -106,7 +105,7 @@ function libraryMaker(type: GType, module: GModule): Sample | undefined {
     typeof it === 'number' ? 'guint' : ({ type: 'gchararray', nullable: true } as const),
   );
   const make = module.func(symbol, { params, returns: { type, transfer: 'full' } });
-  return () => Reflect.apply(make, undefined, args) as unknown;
+  return (): unknown => Reflect.apply(make, undefined, args);
 }
 
 function needsNothing(type: GType): boolean {
@@ -136,8 +135,7 @@ function makerOf(type: GType, supplies: Supplies): Sample | undefined {
   if (!makers.has(type)) {
     const isClass = kindOfType(type) === 'object';
     const find = (): Sample | undefined =>
-      libraryMaker(type, supplies.module) ??
-      (isClass ? objectMaker(type, supplies) : undefined);
+      libraryMaker(type, supplies.module) ?? (isClass ? objectMaker(type, supplies) : undefined);
     makers.set(type, prepare(find));
   }
   return makers.get(type);
@@ -145,7 +143,8 @@ function makerOf(type: GType, supplies: Supplies): Sample | undefined {
 
 /** A value next to the default, which is in range and asks for no huge buffer. */
 function besideDefault({ default: usual, minimum, maximum }: PropertyDescription): unknown {
-  if (typeof usual === 'bigint') return usual < maximum! ? usual + 1n : usual > minimum! ? usual - 1n : usual;
+  if (typeof usual === 'bigint')
+    return usual < maximum! ? usual + 1n : usual > minimum! ? usual - 1n : usual;
   const number = usual as number;
   if (number + 1 <= maximum!) return number + 1;
   return number - 1 >= minimum! ? number - 1 : number < maximum! ? maximum : minimum;
@@ -178,7 +177,11 @@ export function samplesOf(property: PropertyDescription, supplies: Supplies): Sa
   const kind = kindOfType(property.type);
   if (kind === 'variant') {
     const usual = property.default === null ? [] : [() => property.default];
-    const others = VARIANTS.map(([type, value]) => () => new GVariant(type, value));
+    const others = VARIANTS.map(
+      ([type, value]) =>
+        () =>
+          new GVariant(type, value),
+    );
     return [...usual, ...others, ...usual, ...others];
   }
   if (kind !== 'object' && kind !== 'boxed') return valuesOf(property).map((it) => () => it);

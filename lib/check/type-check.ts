@@ -32,9 +32,11 @@ const STILL_BUSY = 'a source or thread is still running, which may hold a refere
 const plain = (name: string): string => name.replaceAll('_', '').toLowerCase();
 
 /** Why nobody has promised that a bare g_object_new() of this type works, if that is so. */
-function excuseOf(type: TypeInfo, constructors: readonly string[]): string | undefined {
+function excuseOf(type: TypeInfo, { plugin, constructors }: TypeCheckContext): string | undefined {
+  // An enum says "no value" with a member, as GStreamer's direction of a pad does.
+  const isUnset = (value: unknown): boolean => value === null || value === 'unknown';
   const needed = type.properties.filter(
-    (it) => it.flags.includes('construct-only') && (it.default ?? null) === null,
+    (it) => it.flags.includes('construct-only') && isUnset(it.default ?? null),
   );
   if (needed.length > 0) {
     const names = needed.map(({ name }) => name);
@@ -42,6 +44,8 @@ function excuseOf(type: TypeInfo, constructors: readonly string[]): string | und
   }
   const initable = type.interfaces.find((it) => it === 'GInitable' || it === 'GAsyncInitable');
   if (initable) return `it is a ${initable} that was not initialised`;
+  const subclass = plugin.types.find((it) => it.parent === type.name && !it.isAbstract);
+  if (subclass) return `it may be meant only as the base class of ${subclass.name}`;
   if (constructors.length === 0) return undefined;
   const hasPlainConstructor = constructors.some((it) => plain(it) === `${plain(type.name)}new`);
   return hasPlainConstructor
@@ -67,7 +71,7 @@ export class TypeCheck {
     this.#findsLeaks = context.findsLeaks;
     const foreignParent = type.ancestors.findLast((name) => this.#isForeign(name));
     this.#usual = {
-      excuse: excuseOf(type, context.constructors),
+      excuse: excuseOf(type, context),
       foreignParent: BASE_CLASSES.includes(foreignParent ?? '') ? undefined : foreignParent,
     };
   }
@@ -334,7 +338,10 @@ export class TypeCheck {
       this.#findings.add('singleton', place, 'Each g_object_new() gives the same instance.');
     } else if (stage === 'alive') {
       const message = `An instance was still alive ${this.#context.patience} ms after its creator's reference was dropped${after}.`;
-      const advice = isBusy ? excused(RULES['not-finalized'], STILL_BUSY) : {};
+      // An instance whose construction has complained may be only half built.
+      const hasComplained = this.#findings.has(this.#type.name, 'critical');
+      const reason = isBusy ? STILL_BUSY : hasComplained ? this.#usual.excuse : undefined;
+      const advice = reason === undefined ? {} : excused(RULES['not-finalized'], reason);
       this.#findings.add('not-finalized', place, message, advice);
     } else if (stage === 'disposed') {
       const message = `An instance was disposed, but GObject's own finalize never ran${after}.`;

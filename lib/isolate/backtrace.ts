@@ -83,7 +83,7 @@ export function symbolize(
         try {
           resolve(JSON.parse(output) as BacktraceFrame[][]);
         } catch (error) {
-          reject(error as Error);
+          reject(new Error('The symbolizer has failed.', { cause: error }));
         }
       },
     );

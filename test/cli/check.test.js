@@ -30,6 +30,10 @@ const FAULTS = {
   CRITICAL: [['error', 'critical', undefined, 'while creating an instance: no source']],
   STRUCTURED: [['error', 'critical', undefined, 'Faulty logged a critical: no source']],
   NEEDS_SOURCE: [['warning', 'critical', undefined, 'no source']],
+  BASE_CLASS: [
+    ['warning', 'critical', undefined, 'no subclass'],
+    ['warning', 'not-finalized', undefined, 'still alive'],
+  ],
   WARNING: [['warning', 'warning', undefined, 'while finalising an instance']],
   LEAK: [['error', 'not-finalized', undefined, 'still alive']],
   SETTER_LEAK: [['error', 'not-finalized', 'size', 'still alive']],
