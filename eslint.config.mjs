@@ -8,7 +8,7 @@ const LAYERS = [
   ['cli'],
   ['check'],
   ['gstreamer', 'testing', 'isolate'],
-  ['plugin', 'introspection'],
+  ['plugin', 'introspection', 'debuginfo'],
   ['define', 'thread', 'module'],
   ['call'],
   ['gobject'],

@@ -12,6 +12,7 @@ const entries = [
   'isolate/child',
   'isolate/symbolizer',
   'check/probe',
+  'cli/examiner',
   // Inner modules that the tests reach.
   'check/rules',
   'introspection/typelib/index',

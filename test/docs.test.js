@@ -1,11 +1,13 @@
 // Runs every `js` block of the manual as a module of its own, beside the sample plugins. A `c`
-// block that starts with `// NAME.c` is built first, as libNAME.so.
+// block that starts with `// NAME.c` is built first, as libNAME.so. So is what an `sh` block makes
+// with `gobject-host bind`.
 //
 // An example must print exactly what its `// Prints: TEXT` comments say: one comment for each line
 // of output, in the order of the output. In TEXT, `...` stands for any text.
-const { execSync } = require('node:child_process');
+const { execFileSync, execSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const { main } = require('./cli/command');
 const { runNode } = require('./support/child');
 const { root, scratchFolder } = require('./support/fixtures');
 const { anchors, codeBlocks, links, outputDifferences } = require('./support/manual');
@@ -32,6 +34,11 @@ function prepareFolder(page) {
       `cc -shared -fPIC ${name}.c -o lib${name}.so $(pkg-config --cflags --libs gobject-2.0 gmodule-2.0)`,
       { cwd: folder },
     );
+  }
+  for (const line of blocks(page, 'sh').join('').split('\n')) {
+    const [, args] = /^npx gobject-host (bind .*)/.exec(line) ?? [];
+    if (args)
+      execFileSync(process.execPath, [main, ...args.split(' ')], { cwd: folder, stdio: 'pipe' });
   }
   return folder;
 }

@@ -50,7 +50,7 @@ function print(text: string): void {
   if (text !== '') process.stdout.write(`${text}\n`);
 }
 
-function save(file: string, text: string): void {
+export function save(file: string, text: string): void {
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, text);
 }
@@ -126,7 +126,12 @@ function warnOfUnknown(skipped: readonly string[], plugins: readonly PluginRepor
 
 export async function check(args: readonly string[], flags: CheckFlags): Promise<boolean> {
   const { paths, failures } = findFiles(args);
-  const settings = { ...settingsOf(flags), skip: flags.skip ?? [], findsLeaks: flags.leaks ?? false, emitsActions: flags.actions ?? false };
+  const settings = {
+    ...settingsOf(flags),
+    skip: flags.skip ?? [],
+    findsLeaks: flags.leaks ?? false,
+    emitsActions: flags.actions ?? false,
+  };
   const missing = failures.map(({ path, code, message }): PluginReport => {
     const findings = [finding('load', { path, code, message })];
     return { path, convention: null, types: [], checkedTypes: [], findings };

@@ -4,8 +4,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../support/package-files';
 import { printableLines } from '../support/printable';
+import { languageOf } from './bind';
 import { check, inspect, types } from './commands';
 import type { CheckFlags, InspectFlags, TypesFlags } from './commands';
+import { bind, namespaceTypes, type BindFlags } from './generators';
 import { watch } from './watch';
 
 const Exit = { fine: 0, failed: 1, usage: 2 } as const;
@@ -14,6 +16,21 @@ const PATHS = 'plugin files, or folders of them';
 function parseTimeout(text: string): number {
   if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number of milliseconds, from 1 to 999999999.');
+}
+
+function parseModuleFile(file: string): string {
+  if (languageOf(file)) return file;
+  throw new InvalidArgumentError('Give a name that ends in .ts, .mts or .mjs, and not in .d.ts.');
+}
+
+function parsePrefix(text: string): string {
+  if (/^[A-Za-z][A-Za-z0-9]*$/.test(text)) return text;
+  throw new InvalidArgumentError('Give what the names of the types start with, such as Demo.');
+}
+
+function collectNamespace(text: string, earlier?: string[]): string[] {
+  if (/^\w+-[\w.]+$/.test(text)) return collect(text, earlier);
+  throw new InvalidArgumentError('Give a name and a version, such as Gio-2.0.');
 }
 
 function collect(value: string, earlier: string[] = []): string[] {
@@ -65,10 +82,38 @@ program
 
 program
   .command('types')
-  .description("write TypeScript declarations for a plugin's types")
+  .description("write TypeScript declarations for a plugin's types, or for a namespace")
+  .argument('[path]', 'a plugin file')
+  .option('-o, --output <path>', 'write to this file, not to stdout; with --namespace, a folder')
+  .addOption(
+    new Option('--namespace <name>', 'a typelib such as Gio-2.0, in place of a plugin (repeatable)')
+      .argParser(collectNamespace)
+      .conflicts(['entry', 'library', 'preload']),
+  )
+  .action(
+    async (
+      path: string | undefined,
+      flags: TypesFlags & { namespace?: string[] },
+      command: Command,
+    ) => {
+      const { namespace, output } = flags;
+      if (path !== undefined && !namespace) return finish(await types(path, flags));
+      if (path !== undefined || !namespace)
+        command.error('error: give either a path or --namespace');
+      if (output === undefined) command.error('error: --namespace needs --output with a folder');
+      finish(await namespaceTypes({ ...flags, namespace, output }));
+    },
+  );
+
+program
+  .command('bind')
+  .description("write a module with a plugin's functions and methods, from its debug information")
   .argument('<path>', 'a plugin file')
-  .option('-o, --output <file>', 'write to this file, not to stdout')
-  .action(async (path: string, flags: TypesFlags) => finish(await types(path, flags)));
+  .option('-o, --output <file>', 'write to this .ts or .mjs file, not to stdout', parseModuleFile)
+  .option('--debug-dir <folder>', 'look here for a separate debug file (repeatable)', collect)
+  .option('--prefix <name>', 'what the names of the types start with, such as Demo', parsePrefix)
+  .option('--force', 'replace the output file even if it has been edited')
+  .action(async (path: string, flags: BindFlags) => finish(await bind(path, flags)));
 
 for (const command of program.commands) {
   command
@@ -86,7 +131,7 @@ for (const command of program.commands) {
     )
     .option(
       '--search-path <folder>',
-      "find a .plugin file's dependencies here (repeatable)",
+      "find a .plugin file's dependencies, or typelibs, here (repeatable)",
       collect,
     )
     .option('--timeout <ms>', 'how long one step may take', parseTimeout, 10_000);

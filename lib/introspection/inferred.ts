@@ -272,19 +272,16 @@ type ClassInstance<M, Name, Class = At<Classes<M>, Name>> = Tagged<Qualified<M, 
 
 type FieldsOf<M, Name> = At<At<At<M, 'structs'>, Name>, 'fields'>;
 type Fixed = { readonly: true };
+type InEveryStruct = keyof Boxed | 'toJSON' | 'then';
 
 type Fields<M, F> = {
-  -readonly [Name in keyof F as F[Name] extends Fixed ? never : Camel<Name>]: Value<
-    M,
-    F[Name],
-    'out'
-  >;
+  -readonly [
+    Name in keyof F as F[Name] extends Fixed ? never : FreeName<Name, InEveryStruct>
+  ]: Value<M, F[Name], 'out'>;
 } & {
-  readonly [Name in keyof F as F[Name] extends Fixed ? Camel<Name> : never]: Value<
-    M,
-    F[Name],
-    'out'
-  >;
+  readonly [
+    Name in keyof F as F[Name] extends Fixed ? FreeName<Name, InEveryStruct> : never
+  ]: Value<M, F[Name], 'out'>;
 };
 
 type GivenFields<M, F> = {
@@ -303,7 +300,7 @@ type PlainStruct<M, Name, Given = GivenFields<M, FieldsOf<M, Name>>> = [keyof Gi
 type StructInstance<M, Name> = Tagged<Qualified<M, Name>> &
   Boxed &
   Fields<M, FieldsOf<M, Name>> &
-  Methods<M, Name, At<At<M, 'structs'>, Name>, keyof Boxed | Camel<keyof FieldsOf<M, Name>>>;
+  Methods<M, Name, At<At<M, 'structs'>, Name>, InEveryStruct | Camel<keyof FieldsOf<M, Name>>>;
 
 // The members of the namespace.
 
@@ -318,7 +315,7 @@ type ClassObject<M, Name, Class> = Statics<M, Class> &
       : BoundClass<ClassInstance<M, Name>>);
 
 type StructObject<M, Name, Struct, Instance = StructInstance<M, Name>> = Statics<M, Struct> &
-  (Struct extends { size: number }
+  (Struct extends { size: number } | { functions: { new: { symbol: string; params?: never } } }
     ? BoundStruct<Instance, PlainStruct<M, Name>, TypeOrNull<Struct, Instance>>
     : BoundType<Instance, TypeOrNull<Struct, Instance>>);
 

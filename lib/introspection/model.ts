@@ -23,6 +23,8 @@ export interface ValueFacts {
   readonly of?: ValueModel | readonly [key: ValueModel, value: ValueModel];
   /** What the receiver frees. Default: `'none'`. */
   readonly transfer?: 'none' | 'container' | 'full';
+  /** For a `gpointer` or a struct from C: the exported function that frees it. */
+  readonly free?: string;
   /** Whether the value may be `null`. */
   readonly nullable?: boolean;
   /** Whether C stores a result in this parameter. */

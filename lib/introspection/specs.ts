@@ -164,6 +164,7 @@ const INDEX_KEYS = ['lengthParam', 'for'] as const;
 const COPIED_KEYS = [
   'type',
   'transfer',
+  'free',
   'nullable',
   'out',
   'inout',

@@ -18,7 +18,7 @@ export interface UntypedMember extends Iterable<UntypedMember> {
   /** Calls the member as a function. */
   (...args: unknown[]): UntypedMember;
   /** Calls the member as a class. */
-  new (...args: unknown[]): UntypedMember;
+  new (...args: unknown[]): UntypedMember; // eslint-disable-line @typescript-eslint/no-misused-new
   [member: string]: UntypedMember;
 }
 
