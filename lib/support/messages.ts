@@ -1,10 +1,18 @@
 // The pieces from which error messages are made.
 import { inspect } from 'node:util';
+import { isProxy } from 'node:util/types';
 import { HostError } from './errors';
+import { identity } from './identity';
 
 /** A short, one-line picture of any value. It runs none of the value's own code. */
 export function show(value: unknown): string {
   try {
+    const isOurs =
+      typeof value === 'object' &&
+      value !== null &&
+      !isProxy(value) &&
+      Object.hasOwn(value, identity);
+    if (isOurs) return `${value.constructor.name} {}`;
     return inspect(value, {
       depth: 0,
       customInspect: false,

@@ -269,7 +269,9 @@ Napi::Value serialize(const Call& call) {
   const OwnedVariant variant = variantFromJs(call.realm, call[0]);
   checkLimits(variant.get());
   core::checkMemoryFor(g_variant_get_size(variant.get()));
-  return bytesToJs(call.env, g_variant_get_data(variant.get()), g_variant_get_size(variant.get()));
+  // Equal variants have the same bytes only in this form.
+  const OwnedVariant normal(g_variant_get_normal_form(variant.get()));
+  return bytesToJs(call.env, g_variant_get_data(normal.get()), g_variant_get_size(normal.get()));
 }
 
 // deserialize(type, bytes)

@@ -1,5 +1,7 @@
+import type { InspectOptions } from 'node:util';
 import { checkAbortSignal, checkFunction, checkOptions, checkString } from '../../support/validate';
 import { HostError } from '../../support/errors';
+import { identity, tagOf } from '../../support/identity';
 import { holdUntilSettled } from '../../loop/main-loop';
 import { invalidState, invalidValue, wrongCount } from '../../support/messages';
 import { registers } from '../../native/addon';
@@ -14,6 +16,7 @@ import {
   type Listener,
   type ListenOptions,
 } from './listeners';
+import { inspectObject } from './inspection';
 import type { Members, Property } from './members';
 import { objects, properties, signals } from './native';
 import type {
@@ -30,6 +33,7 @@ export const wrapperToken = Symbol('wrapperToken');
 
 const RELEASED = 0;
 let releases = 0;
+let lastIdentity = 0;
 const { get, set, getNumber, setNumber } = properties;
 
 interface Access {
@@ -54,6 +58,7 @@ let access: Access;
  * ```
  */
 export class GObject implements Disposable {
+  readonly [identity] = ++lastIdentity;
   #handle = RELEASED;
   readonly #members: Members;
   #listeners: Listeners | undefined;
@@ -292,9 +297,14 @@ export class GObject implements Disposable {
     this.release();
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  get [Symbol.toStringTag](): string {
+    return tagOf('GObject', this);
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](depth: number, options: InspectOptions): string {
     if (!access.is(this)) return 'GObject';
-    return `${this.gtype.name} {${this.#handle === RELEASED ? ' released ' : ''}}`;
+    if (this.#handle === RELEASED) return `${this.gtype.name} { released }`;
+    return inspectObject(this, depth, options);
   }
 
   // node:events always listens for 'error' as well.

@@ -1,5 +1,6 @@
 import { checkString } from '../../support/validate';
 import { HostError } from '../../support/errors';
+import { identity, tagOf } from '../../support/identity';
 import { invalidState, invalidValue, suggest } from '../../support/messages';
 import { TypeFlag } from '../../native/enums';
 import { createObject } from '../object/create';
@@ -62,6 +63,7 @@ let peek: (type: unknown) => { index: number; kind: Kind } | undefined;
  */
 export class GType<Value = unknown> {
   declare readonly [valueType]?: Value;
+  readonly [identity]: string;
   readonly #index: number;
   readonly #facts: TypeFacts;
   #values: readonly EnumValue[] | undefined;
@@ -71,6 +73,7 @@ export class GType<Value = unknown> {
     if (token !== internal) throw invalidState('Get a GType from GType.fromName or plugin.type.');
     this.#index = index;
     this.#facts = native.identify(index);
+    this[identity] = this.#facts.name;
   }
 
   static {
@@ -435,6 +438,10 @@ export class GType<Value = unknown> {
   /** Returns the type's name, which `JSON.stringify()` then writes for the type. */
   toJSON(): string {
     return this.name;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return tagOf('GType', this);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

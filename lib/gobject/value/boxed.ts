@@ -1,4 +1,4 @@
-import { addLazyIdentity, findIdentity } from '../../support/identity';
+import { addLazyIdentity, findIdentity, tagOf } from '../../support/identity';
 import { invalidState, invalidValue } from '../../support/messages';
 import { disposeResource, nativeSection, type Resource } from '../../native/addon';
 import { indexOfType, kindOfType, resolveType, type GType, type TypeRef } from '../type/gtype';
@@ -92,6 +92,10 @@ export class Boxed implements Disposable {
 
   [findIdentity](): unknown {
     return this.#resource === null ? Symbol('released') : addressOfBoxed(this);
+  }
+
+  get [Symbol.toStringTag](): string {
+    return tagOf('Boxed', this);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

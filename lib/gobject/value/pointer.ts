@@ -1,4 +1,4 @@
-import { identity } from '../../support/identity';
+import { identity, tagOf } from '../../support/identity';
 import { invalidState, invalidValue } from '../../support/messages';
 import { disposeResource, nativeSection, type Resource } from '../../native/addon';
 import { handleOf, isObject } from '../object/gobject';
@@ -63,6 +63,10 @@ export class Pointer implements Disposable {
   /** Returns the type and the address, such as `gpointer(0x7f00c0de)`. */
   toString(): string {
     return `${this.#gtype.name}(0x${this.#address.toString(16)})`;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return tagOf('Pointer', this);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

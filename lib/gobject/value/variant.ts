@@ -1,5 +1,6 @@
 import { isMap } from 'node:util/types';
 import { checkArray, checkBoolean, checkRecord, checkString } from '../../support/validate';
+import { addLazyIdentity, findIdentity, tagOf } from '../../support/identity';
 import { invalidValue } from '../../support/messages';
 import { nativeSection, type Resource } from '../../native/addon';
 import { checkBytes, type Codec } from './codec';
@@ -81,6 +82,8 @@ function fromNative(type: string, wire: unknown): unknown {
 }
 
 const internal = Symbol('internal');
+const MAX_SHOWN_BYTES = 4096;
+let lastSerial = 0;
 let peek: (value: object) => Held | undefined;
 
 /**
@@ -94,6 +97,7 @@ let peek: (value: object) => Held | undefined;
  */
 export class GVariant {
   readonly #held: Held;
+  #serial: number | undefined;
 
   /**
    * Builds a variant from a JavaScript value.
@@ -104,6 +108,7 @@ export class GVariant {
    *   fit.
    */
   constructor(type: string, value: unknown) {
+    addLazyIdentity(this);
     if ((type as unknown) === internal) {
       this.#held = value as Held;
       return;
@@ -149,6 +154,22 @@ export class GVariant {
   /** Returns the value in GLib's text format. */
   toString(): string {
     return native.print(this.#held);
+  }
+
+  [findIdentity](): unknown {
+    try {
+      const bytes = variantToBytes(this);
+      // The text is for the reader of a failed test.
+      const text = bytes.length <= MAX_SHOWN_BYTES ? this.toString() : '';
+      return `${this.type} ${text} ${process.getBuiltinModule('node:crypto').createHash('sha256').update(bytes).digest('base64')}`;
+    } catch {
+      // It is beyond our limits, so it equals only itself.
+      return (this.#serial ??= ++lastSerial);
+    }
+  }
+
+  get [Symbol.toStringTag](): string {
+    return tagOf('GVariant', this);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {
