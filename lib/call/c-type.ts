@@ -14,7 +14,7 @@ import { ownedPointerCodec, pointerWire, primitiveCodec } from '../gobject/value
 import { checkLendable } from './buffers';
 import { checkContainer, isContainer } from './containers';
 import { enumFactsOf } from './enums';
-import { layoutOf } from './layout';
+import { layoutOf, type Layout } from './layout';
 import { checkStructType, freeFunctionOf } from './struct-type';
 import { resolveTypeIn, type TypeScope } from './type-names';
 
@@ -25,6 +25,8 @@ export interface CType extends CTypeWire, Codec {
   /** The kind of a number, an enum or a boolean. */
   readonly numberKind?: Kind;
   readonly item?: CType;
+  readonly key?: CType;
+  readonly layout?: Layout;
   /** The numbers that an inline value is made of, and anything else as an integer of its size. */
   readonly parts?: () => Part[];
   /** What tells it from other types of the same `gtype`, in any thread. */

@@ -12,11 +12,15 @@ import { checkSignature, type CheckedSignature, type Parameter } from './signatu
 type Raw = (...wires: unknown[]) => unknown;
 type Address = bigint | null;
 
-function errorToNative(error: unknown): unknown {
+/** What C gets for anything that a function has thrown. */
+export function toGError(error: unknown): GError {
+  if (error instanceof GError) return error;
   const message = error instanceof Error ? String(error.message) : show(error);
-  const own = new GError('gobject-host-error-quark', 0, Buffer.from(message).toString());
-  own.message = own.message.replaceAll('\0', ' ');
-  return codecFor(GType.ERROR).toNative(error instanceof GError ? error : own, 'A thrown GError');
+  return new GError(
+    'gobject-host-error-quark',
+    0,
+    Buffer.from(message).toString().replaceAll('\0', ' '),
+  );
 }
 
 let notifyWhenCollected: FinalizationRegistry<{ destroy: bigint; data: Address }> | undefined;
@@ -116,7 +120,7 @@ export function responder(
       try {
         return raw(...wires);
       } catch (error) {
-        return [errorToNative(error)];
+        return [codecFor(GType.ERROR).toNative(toGError(error), 'A thrown GError')];
       }
     };
   };

@@ -18,7 +18,7 @@ import {
   type StructMaker,
 } from '../gobject/value/boxed';
 import { checkType, refuseSpec } from './c-type';
-import { accessTo, refuseWrite, type FieldAccess, type LengthField } from './fields';
+import { accessTo, checkField, refuseWrite, type FieldAccess, type LengthField } from './fields';
 import { Layout, type LayoutDefinition } from './layout';
 import { withStep } from './paths';
 import type { StructClass } from './struct-typing';
@@ -36,6 +36,7 @@ function keyOf(name: string): string {
 class Members implements StructMaker {
   readonly #accesses = new Map<string, FieldAccess>();
   readonly #writers = new Map<string, FieldAccess['write']>();
+  #contents: FieldAccess[] | undefined;
   #prepared: Resource<'c-type'> | undefined;
 
   constructor(
@@ -129,6 +130,19 @@ class Members implements StructMaker {
     }
   }
 
+  /** For `contentsOf`. A length field is left out, since its array has it. */
+  get contents(): FieldAccess[] {
+    if (this.#contents) return this.#contents;
+    const fields = this.layout.usableFields;
+    const own = fields.filter(
+      ([name]) => !fields.some(([, { lengthField }]) => lengthField === name),
+    );
+    return (this.#contents = own.map(([name, { type, offset }]) => {
+      const bytes = { type: 'array', of: 'guint8', fixedSize: type.size };
+      return type.isFlat ? accessTo(checkField(bytes, name, NO_SCOPE), offset) : this.access(name);
+    }));
+  }
+
   /** The fields that are safe to read without being asked for. */
   valuesOf(struct: Boxed): Record<string, unknown> {
     const { usableFields, knowsItsPointers, definition } = this.layout;
@@ -186,6 +200,20 @@ export function structFrom(layout: Layout, values: unknown, subject: string): Bo
 
 export function valuesOfStruct(layout: Layout, struct: Boxed): Record<string, unknown> {
   return membersByLayout.get(layout)!.valuesOf(struct);
+}
+
+/** Each field's value, or its bytes if it has no pointer: not all bytes are values that we accept. */
+export function contentsOf(layout: Layout, struct: Boxed): unknown[] {
+  return membersByLayout
+    .get(layout)!
+    .contents.map((access) => access.read(struct, layout.definition.name));
+}
+
+export function restoreContents(layout: Layout, struct: Boxed, contents: unknown[]): void {
+  const accesses = membersByLayout.get(layout)!.contents;
+  accesses.forEach((access, index) =>
+    access.write(struct, contents[index], layout.definition.name),
+  );
 }
 
 function accessor(members: Members, name: string): PropertyDescriptor {

@@ -62,6 +62,7 @@ export function checkStructType(
   return {
     ...codec,
     form: Form.struct,
+    layout,
     isOwned,
     isInline,
     isView: flagIn(given, 'borrowed', subject) && !isInline,

@@ -1,10 +1,8 @@
 // The program that runs a plugin for spawnPlugin.
 import '../define';
-import { signatureOf, type NativeFunction, type Signature } from '../call/function';
 import { declaredTypes } from '../call/own-types';
 import { libraryOfModule } from '../module/gmodule';
 import { invalidState } from '../support/messages';
-import { Form } from '../native/enums';
 import { isObject, type GObject } from '../gobject/object/gobject';
 import type { HandlerOptions } from '../gobject/object/listeners';
 import { membersOfType } from '../gobject/object/wrapper-classes';
@@ -12,6 +10,7 @@ import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
 import { GType } from '../gobject/type/gtype';
 import { isBoxed, type Boxed } from '../gobject/value/boxed';
 import { isPointer, type Pointer } from '../gobject/value/pointer';
+import { ChildFunctions } from './child-functions';
 import { abortMember, useMember, type MemberRequest } from './child-members';
 import { errorToWire } from './protocol';
 import { askParent, serve, tellParent } from './serve';
@@ -30,7 +29,6 @@ const loansById = new Map<number, Loan>();
 const loansByValue = new Map<object, Loan>();
 const knownClasses = new Set<GType>();
 const lineages = new Map<GType, string[]>();
-const functions = new Map<string, NativeFunction>();
 const disconnects = new Map<number, () => void>();
 
 function plugin(): Plugin {
@@ -102,15 +100,6 @@ function parentFunction(
   };
 }
 
-function functionFor(symbol: string, signature: unknown): NativeFunction {
-  const key = JSON.stringify([symbol, signature], (_, it: unknown) =>
-    typeof it === 'bigint' ? String(it) : it,
-  );
-  const fn = functions.get(key) ?? plugin().module.func(symbol, fromParent<Signature>(signature));
-  functions.set(key, fn);
-  return fn;
-}
-
 function typeNamed(name: string): GType {
   const own = plugin();
   try {
@@ -121,6 +110,8 @@ function typeNamed(name: string): GType {
     return other;
   }
 }
+
+const functions = new ChildFunctions({ module: () => plugin().module, toParent, fromParent });
 
 const operations = {
   load(path: string, options: PluginOptions) {
@@ -162,19 +153,10 @@ const operations = {
     if (!loan || (loan.count -= count) > 0) return;
     loansById.delete(id);
     loansByValue.delete(loan.value);
-    if (!isPointer(loan.value)) loan.value.release();
+    loan.value.release();
   },
 
-  /** Gives the result, and then for each argument the contents of a buffer that C may have filled. */
-  call(symbol: string, signature: unknown, wires: unknown, onPool: boolean) {
-    const fn = functionFor(symbol, signature);
-    const args = fromParent<unknown[]>(wires);
-    const buffers = signatureOf(fn).inputs.map(({ type }, index) =>
-      type.form === Form.buffer ? args[index] : null,
-    );
-    const reply = (result: unknown): unknown => toParent([result, ...buffers]);
-    return onPool ? fn.async(...args).then(reply) : reply(fn(...args));
-  },
+  call: functions.call.bind(functions),
 };
 
 // An uncaught error, such as a handler's wrong result, is the parent's mistake and not a crash.

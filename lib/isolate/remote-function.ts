@@ -1,13 +1,61 @@
-import type { CallbackSpec, ArgumentSpec, Signature } from '../call/typing';
+// The parent's end of RemotePlugin.func().
+import { isPromise } from 'node:util/types';
+import { invalidValue } from '../support/messages';
 import { checkArray, checkOptions, checkString } from '../support/validate';
+import { bytesOf } from '../call/buffers';
+import { toGError } from '../call/callbacks';
+import type { Signature } from '../call/typing';
+import type { Boxed } from '../gobject/value/boxed';
 import type { Callback, Session } from './session';
+import { copyInto, definitionsIn, isDataStruct } from './structs';
 import type { RemoteFunction } from './typing';
-import { pack, unpack, type Reference } from './values';
+import { pack, type CallbackMode, type CallbackReply, type FunctionWire } from './values';
 
-type Spec = Partial<ArgumentSpec & CallbackSpec> | null | undefined;
+/** For each child, the number by which it knows each function. */
+const known = new WeakMap<Session, Map<string, number>>();
 
-function givesResult({ returns = 'void' }: CallbackSpec['callback'] = {}): boolean {
-  return returns !== 'void' && (returns as Spec)?.type !== 'void';
+/** Only the child knows the callback's signature, so it says with each call what it wants. */
+function lendFunction(session: Session, user: Callback): number {
+  const id = session.addCallback((given, ...params): CallbackReply => {
+    const mode = given as CallbackMode;
+    if (mode.isGone || mode.isLast) session.removeCallback(id);
+    if (mode.isGone) return {};
+    try {
+      const answer = user(...params);
+      const result = mode.needsResult ? answer : undefined;
+      if (isPromise(result))
+        throw invalidValue(
+          'The result of a handler or callback',
+          'a value, since C is waiting',
+          result,
+        );
+      return { result, structs: params.map((param) => (isDataStruct(param) ? param : null)) };
+    } catch (error) {
+      if (mode.throws) return { error: toGError(error) };
+      throw error;
+    }
+  });
+  return id;
+}
+
+function describe(symbol: string, signature: unknown): FunctionWire {
+  const given = checkOptions(signature, symbol, [
+    'params',
+    'returns',
+    'throws',
+    'variadicFrom',
+    'keepsArguments',
+  ]);
+  checkArray(given.params ?? [], `${symbol}, params`);
+  const plain = (value: unknown): unknown => pack(value, symbol, () => undefined);
+  const definitions = definitionsIn(signature).map((each) => ({
+    ...each,
+    members: Object.fromEntries(
+      Object.entries(each.members).map(([key, member]) => [key, plain(member)]),
+    ),
+    options: plain(each.options) as object,
+  }));
+  return { symbol, signature: plain(signature), definitions };
 }
 
 /** The child checks the rest of the signature at the first call, since only it knows the types. */
@@ -17,38 +65,30 @@ export function remoteFunction<S extends Signature>(
   signature: S | undefined,
 ): RemoteFunction<S> {
   const subject = checkString(symbol, 'func');
-  checkOptions(signature, subject, ['params', 'returns', 'throws']);
-  const wire = pack(signature, subject, () => undefined);
-  const copy = unpack(wire, () => undefined) as Signature | undefined;
-  const specs = checkArray(copy?.params ?? [], `${subject}, params`) as Spec[];
-  const inputs = specs.filter((spec) => !spec?.out);
+  const wire = describe(subject, signature);
+  const key = JSON.stringify(wire, (_, it: unknown) => (typeof it === 'bigint' ? String(it) : it));
 
   async function call(args: unknown[], isConcurrent: boolean): Promise<unknown> {
     const session = currentSession();
-    const callbacks: Reference[] = [];
-    const forThisCall: number[] = [];
-    const sendable = args.map((arg, index) => {
-      const { callback, scope = 'call' } = inputs[index] ?? {};
-      if (typeof arg !== 'function' || !callback) return arg;
-      const id = session.addCallback((...params) => {
-        if (scope === 'async') session.removeCallback(id);
-        return (arg as Callback)(...params);
-      });
-      if (scope === 'call') forThisCall.push(id);
-      callbacks.push({ is: 'callback', id, needsAnswer: givesResult(callback) });
-      return callbacks.at(-1);
+    const isFunction = (arg: unknown): arg is Callback => typeof arg === 'function';
+    const wires = session.pack(
+      args.map((arg) => (isFunction(arg) ? null : arg)),
+      subject,
+    );
+    const callbacks = args.map((arg) => (isFunction(arg) ? lendFunction(session, arg) : null));
+    const ids = known.get(session) ?? new Map<string, number>();
+    const isNew = !ids.has(key);
+    if (isNew) known.set(session, ids.set(key, ids.size));
+
+    const request = [ids.get(key), isNew ? wire : undefined, wires, callbacks, isConcurrent];
+    const options = { subject: `${symbol}()`, isConcurrent };
+    const [result, ...changed] = await session.request<unknown[]>('call', request, options);
+    changed.forEach((copy, index) => {
+      const arg = args[index];
+      if (ArrayBuffer.isView(copy)) bytesOf(arg as ArrayBufferView).set(bytesOf(copy));
+      else if (copy !== null) copyInto(arg as Boxed, copy as Boxed);
     });
-    try {
-      const request = [symbol, wire, session.pack(sendable, subject, callbacks), isConcurrent];
-      const options = { subject: `${symbol}()`, isConcurrent };
-      const [result, ...buffers] = await session.request<unknown[]>('call', request, options);
-      buffers.forEach((filled, index) => {
-        if (filled) (args[index] as Uint8Array).set(filled as Buffer);
-      });
-      return result;
-    } finally {
-      for (const id of forThisCall) session.removeCallback(id);
-    }
+    return result;
   }
 
   const onMainThread = (...args: unknown[]): Promise<unknown> => call(args, false);

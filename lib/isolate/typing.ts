@@ -8,17 +8,30 @@ import type { RemoteHandle, RemoteObject } from './remote-object';
 
 type Each<Values> = { [Index in keyof Values]: Remote<Values[Index]> };
 
+/** A struct is a handle if it is opaque, and a plain object if it has objects or pointers. */
+type RemoteStruct<Value, Fields> = [keyof Fields] extends [never]
+  ? RemoteHandle
+  : [Extract<Fields[keyof Fields], GObject | Pointer>] extends [never]
+    ? Value
+    : Each<Fields>;
+
 type Remote<Value> = Value extends GObject
   ? RemoteObject
-  : Value extends Boxed | Pointer
-    ? RemoteHandle
-    : Value extends GType
-      ? string
-      : Value extends (...params: infer Params) => infer Result
-        ? (...params: Extract<Each<Params>, unknown[]>) => Remote<Result>
-        : Value extends readonly unknown[]
-          ? Each<Value>
-          : Value;
+  : Value extends Boxed & { toJSON(): infer Fields }
+    ? RemoteStruct<Value, Fields>
+    : Value extends Boxed | Pointer
+      ? RemoteHandle
+      : Value extends ReadonlyMap<infer Key, infer Item>
+        ? Value extends Map<Key, Item>
+          ? Map<Remote<Key>, Remote<Item>>
+          : ReadonlyMap<Remote<Key>, Remote<Item>>
+        : Value extends GType
+          ? string
+          : Value extends (...params: infer Params) => infer Result
+            ? (...params: Extract<Each<Params>, unknown[]>) => Remote<Result>
+            : Value extends readonly unknown[]
+              ? Each<Value>
+              : Value;
 
 type RemoteArguments<S> = Extract<Each<ArgumentsOf<S>>, unknown[]>;
 

@@ -1,5 +1,5 @@
 // How values travel between the processes. Each end deals with references in its own way.
-import { isUint8Array } from 'node:util/types';
+import { isMap, isUint8Array } from 'node:util/types';
 import { checkArray } from '../support/validate';
 import { GError } from '../support/errors';
 import { invalidValue } from '../support/messages';
@@ -7,6 +7,15 @@ import { isType } from '../gobject/type/gtype';
 import { GValue } from '../gobject/value/gvalue';
 import { GVariant, variantFromBytes, variantToBytes } from '../gobject/value/variant';
 import { errorFromWire, errorToWire, type WireError } from './protocol';
+import {
+  fieldsOf,
+  idOfType,
+  isDataStruct,
+  putTogether,
+  takeApart,
+  typeWithId,
+  type Definition,
+} from './structs';
 
 /** What the parent must know of a class in order to check a signal's name by itself. */
 export interface ClassFacts {
@@ -27,6 +36,10 @@ type Tagged =
   | { readonly is: 'array'; readonly items: unknown[] }
   | { readonly is: 'record'; readonly entries: [string, unknown][] }
   | { readonly is: 'bytes'; readonly bytes: Uint8Array }
+  | { readonly is: 'view'; readonly view: ArrayBufferView }
+  | { readonly is: 'map'; readonly entries: [unknown, unknown][] }
+  | { readonly is: 'type'; readonly id: number }
+  | { readonly is: 'struct'; readonly id: number; readonly contents: unknown[] }
   | { readonly is: 'error'; readonly error: WireError }
   | { readonly is: 'variant'; readonly bytes: Uint8Array; readonly type: string }
   | { readonly is: 'value'; readonly type: string; readonly value: unknown };
@@ -38,7 +51,32 @@ export interface Invocation {
   readonly needsAnswer: boolean;
 }
 
-const MAX_DEPTH = 16;
+/** A C function as the parent describes it. All specs in it are packed. */
+export interface FunctionWire {
+  readonly symbol: string;
+  readonly signature: unknown;
+  readonly definitions: readonly Definition[];
+}
+
+/** What the child wants of a function that was an argument of a C function. */
+export interface CallbackMode {
+  readonly waits?: boolean;
+  readonly needsResult?: boolean;
+  /** What the function throws goes to C. */
+  readonly throws?: boolean;
+  readonly isLast?: boolean;
+  /** This is no call: C can no longer call the function. */
+  readonly isGone?: boolean;
+}
+
+export interface CallbackReply {
+  readonly result?: unknown;
+  readonly error?: GError;
+  /** For each argument, the struct that the function may have changed, or null. */
+  readonly structs?: unknown[];
+}
+
+const MAX_DEPTH = 256;
 
 function isPlain(value: object): boolean {
   const prototype = Object.getPrototypeOf(value) as object | null;
@@ -51,9 +89,23 @@ export function pack(
   refer: (value: object) => Reference | undefined,
 ): unknown {
   function tag(value: object, depth: number): Tagged | undefined {
+    if (isDataStruct(value)) {
+      const { id, contents } = takeApart(value);
+      return { is: 'struct', id, contents: contents.map((it) => visit(it, depth)) };
+    }
+    const fields = fieldsOf(value);
+    if (fields) return tag(fields, depth);
     const reference = refer(value);
     if (reference) return reference;
     if (isUint8Array(value)) return { is: 'bytes', bytes: value };
+    if (ArrayBuffer.isView(value)) return { is: 'view', view: value };
+    if (isMap(value))
+      return {
+        is: 'map',
+        entries: [...value].map(([key, it]) => [visit(key, depth), visit(it, depth)]),
+      };
+    const id = idOfType(value);
+    if (id !== undefined) return { is: 'type', id };
     if (value instanceof GError) return { is: 'error', error: errorToWire(value) };
     if (value instanceof GVariant) {
       return { is: 'variant', bytes: variantToBytes(value), type: value.type };
@@ -90,6 +142,17 @@ export function unpack(wire: unknown, follow: (reference: Reference) => unknown)
       return Object.fromEntries(tagged.entries.map(([key, it]) => [key, unpack(it, follow)]));
     case 'bytes':
       return Buffer.from(tagged.bytes);
+    case 'view':
+      return tagged.view;
+    case 'map':
+      return new Map(tagged.entries.map(([key, it]) => [unpack(key, follow), unpack(it, follow)]));
+    case 'type':
+      return typeWithId(tagged.id);
+    case 'struct':
+      return putTogether(
+        tagged.id,
+        tagged.contents.map((it) => unpack(it, follow)),
+      );
     case 'error':
       return errorFromWire(tagged.error);
     case 'variant':
