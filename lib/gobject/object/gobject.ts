@@ -297,6 +297,7 @@ export class GObject implements Disposable {
     this.release();
   }
 
+  /** A text that differs between different values, so that `assert.deepEqual` tells them apart. */
   get [Symbol.toStringTag](): string {
     return tagOf('GObject', this);
   }

@@ -440,6 +440,7 @@ export class GType<Value = unknown> {
     return this.name;
   }
 
+  /** A text that differs between different values, so that `assert.deepEqual` tells them apart. */
   get [Symbol.toStringTag](): string {
     return tagOf('GType', this);
   }

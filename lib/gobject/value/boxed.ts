@@ -94,6 +94,7 @@ export class Boxed implements Disposable {
     return this.#resource === null ? Symbol('released') : addressOfBoxed(this);
   }
 
+  /** A text that differs between different values, so that `assert.deepEqual` tells them apart. */
   get [Symbol.toStringTag](): string {
     return tagOf('Boxed', this);
   }

@@ -65,6 +65,7 @@ export class Pointer implements Disposable {
     return `${this.#gtype.name}(0x${this.#address.toString(16)})`;
   }
 
+  /** A text that differs between different values, so that `assert.deepEqual` tells them apart. */
   get [Symbol.toStringTag](): string {
     return tagOf('Pointer', this);
   }

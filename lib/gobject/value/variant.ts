@@ -168,6 +168,7 @@ export class GVariant {
     }
   }
 
+  /** A text that differs between different values, so that `assert.deepEqual` tells them apart. */
   get [Symbol.toStringTag](): string {
     return tagOf('GVariant', this);
   }

@@ -19,6 +19,7 @@ using core::StructRef;
 
 size_t Writer::write(const CTypeRef& type, const Napi::Value& wire, void* variable) {
   size_t length = 0;
+  isGiving_ = type->isOwned() && !type->isInline;
   if (G_UNLIKELY(type->isOwned())) {
     gifts_ = new (scratch_.allocate(sizeof(Gift))) Gift{gifts_, type, variable, 0};
     writeValue(type, wire, variable, gifts_->length);
@@ -188,7 +189,7 @@ void Writer::writeInlineStruct(const CType& type, const StructRef& held, void* v
     scratch_.make<Argument>(std::move(copy));
   };
   // A struct that owns its fields gets them. What it only points at must stay somewhere.
-  const bool outlivesScratch = type.isOwned() && !type.isInline;
+  const bool outlivesScratch = type.isOwned() && isGiving_;
   core::copyStruct(type, target, source, outlivesScratch ? nullptr : keep, !type.isOwned());
   if (memory == nullptr || memory->targets().empty()) {
     if (memory == nullptr && type.isBoxed() && !outlivesScratch) scratch_.make<StructRef>(held);

@@ -86,6 +86,7 @@ class Writer {
   core::Scratch& scratch_;
   const bool isDetached_;
   const void* const callee_;
+  bool isGiving_ = false;  // C will own the value that is being written, and keep it as it likes
   Gift* gifts_ = nullptr;
   std::vector<core::StructRef> givenStructs_;
   std::vector<void*> spared_;  // what takeBack() must not free, because it was not copied

@@ -19,7 +19,8 @@ std::string CType::identity() const {
 }
 
 CTypeRef ownedVersion(const CTypeRef& type) {
-  const bool isBareAddress = type->type.kind == Kind::Pointer && type->form <= Form::Struct;
+  const bool isBareAddress =
+      type->type.kind == Kind::Pointer && type->form <= Form::Struct && !type->isInline;
   if (type->isOwned() || type->isScalar() || isBareAddress) return type;
   auto owned = std::make_shared<CType>(*type);
   owned->transfer = Transfer::Full;

@@ -54,7 +54,9 @@ Received::Received(const CTypeRef& ofType, void* variable, const Source& source)
 }
 
 void Received::discard(const CTypeRef& type, void* variable, const Source& source) noexcept {
-  if (type->isOwned()) const Received dropped(type, variable, source);
+  Source discarded = source;
+  discarded.isDiscarded = true;
+  if (type->isOwned()) const Received dropped(type, variable, discarded);
 }
 
 void Received::discard(const CTypeRef& type, void* variable) noexcept {
@@ -78,7 +80,7 @@ inline void Received::readLeaf(void* variable, const Source& source) {
 void Received::read(const CTypeRef& ofType, void* variable, const Source& source) {
   void* const address = type->isInline ? variable : readCell(Kind::Pointer, variable).pointer;
   isNull = address == nullptr;
-  if (isNull) return;
+  if (isNull || (source.isDiscarded && !type->isOwned())) return;
   const auto take = [&](GDestroyNotify free) {
     if (type->isOwned() && !type->isInline) container_ = {address, free};
   };
@@ -125,6 +127,11 @@ void Received::read(const CTypeRef& ofType, void* variable, const Source& source
 void Received::readStruct(const CTypeRef& ofType, void* address, const Source& source) {
   const std::vector<void*>* spared = source.spared;
   if (spared != nullptr && std::count(spared->begin(), spared->end(), address) > 0) return;
+  if (source.isDiscarded && type->isInline) {
+    for (const CType::Field& field : type->fields)
+      discard(field.type, static_cast<char*>(address) + field.offset);
+    return;
+  }
   const bool isView =
       type->isView || (source.owner != nullptr && (type->isInline || !type->isBoxed()));
   if (isView && !type->isOwned()) {

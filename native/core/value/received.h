@@ -20,6 +20,8 @@ class Received {
     const StructRef* owner = nullptr;
     // Structs that must not be freed, whatever the type says.
     const std::vector<void*>* spared = nullptr;
+    // The value is only to be freed. What it borrows may be gone already, and is not read.
+    bool isDiscarded = false;
   };
 
   // Reads the C variable. A failure is kept for check(), so that other values are still freed.
