@@ -8,7 +8,7 @@ import { invalidState, suggest } from '../support/messages';
 import { checkRecord } from '../support/validate';
 import { functionAt } from './functions';
 import { hasHiddenState, whyNoSize } from './layout';
-import { defineLazily } from './lazy';
+import { defineLazily, namesIn } from './lazy';
 import { installMethods, type MethodSource } from './methods';
 import type { EnumModel } from './model';
 import { enumMemberName, memberName, ownFormOf, staticName } from './names';
@@ -36,15 +36,26 @@ export function methodsOf(member: ClassMember | StructMember): MethodSource {
 function addStatics<Target extends object>(target: Target, member: Member): Target {
   const { scope, model } = member;
   defineLazily(target, 'gtype', () => scope.gtypeOf(member));
-  for (const name of Object.keys(model.functions ?? {})) {
+  for (const name of namesIn(model.functions)) {
     const make = (): unknown => functionAt({ scope, member, table: 'functions', name });
     defineLazily(target, staticName(name), make);
   }
   return target;
 }
 
+/** It has the type's own methods, and no value inherits from it. */
+function ownPrototype(member: ClassMember | StructMember): object {
+  const prototype = {};
+  installMethods(prototype, [methodsOf(member)]);
+  return prototype;
+}
+
 /** A class whose `new` gives what `construct` gives. Its instances are wrappers of other classes. */
-function facade(member: Member, construct: (given: unknown) => object): Constructor {
+function facade(
+  member: ClassMember | StructMember,
+  construct: (given: unknown) => object,
+  prototype?: () => object,
+): Constructor {
   function Class(given: unknown): object {
     if (new.target === Class) return construct(given);
     throw invalidState(
@@ -53,12 +64,14 @@ function facade(member: Member, construct: (given: unknown) => object): Construc
         : `${member.qualifiedName} is a class. Call it with 'new'.`,
     );
   }
-  Object.defineProperty(Class, 'name', { value: member.name });
-  return addStatics(Class as unknown as Constructor, member);
+  // Unlike the function itself, a bound one lets its prototype wait until that is read.
+  const Bound = Object.defineProperty(Class.bind(null), 'name', { value: member.name });
+  defineLazily(Bound, 'prototype', prototype ?? (() => ownPrototype(member)), false);
+  return addStatics(Bound as unknown as Constructor, member);
 }
 
 function cannotConstruct({ qualifiedName, model }: Member, reason: string): Error {
-  const makers = Object.keys(model.functions ?? {}).filter((name) => /^new($|_)/.test(name));
+  const makers = namesIn(model.functions).filter((name) => /^new($|_)/.test(name));
   const names = makers.slice(0, 4).map((name) => `${qualifiedName}.${memberName(name)}()`);
   const hint = names.length > 0 ? ` Use ${names.join(' or ')}.` : '';
   return invalidState(`new ${qualifiedName}() cannot be used: ${reason}.${hint}`);
@@ -76,10 +89,9 @@ export const classOf = perMember((member: ClassMember): Constructor => {
     value: (value: unknown): boolean =>
       (isObject(value) ? value : Boxed.of(value))?.gtype.isA(scope.gtypeOf(member)!) ?? false,
   });
-  for (const name of Object.keys(model.constants ?? {})) {
+  for (const name of namesIn(model.constants)) {
     defineLazily(Class, name, () => model.constants![name]);
   }
-  installMethods(Class.prototype as object, [methodsOf(member)]);
   return Class;
 });
 
@@ -112,7 +124,7 @@ function constructorOf(struct: StructMember): ((fields: unknown) => object) | un
   return (fields) => {
     if (!canMake) throw cannotConstruct(struct, reason!);
     const given = checkRecord(fields ?? {}, `new ${qualifiedName}`);
-    const known = Object.keys(model.fields ?? {}).map(memberName);
+    const known = namesIn(model.fields).map(memberName);
     const unknown = Object.keys(given).find((key) => !known.includes(key));
     if (unknown)
       throw new HostError(
@@ -124,20 +136,33 @@ function constructorOf(struct: StructMember): ((fields: unknown) => object) | un
   };
 }
 
+/** A class with another way to construct, whose instances are those of `Values`. */
+function standingFor(
+  Values: { prototype: object },
+  struct: StructMember,
+  construct: (given: unknown) => object,
+): Constructor {
+  const { prototype } = Values;
+  return Object.defineProperty(
+    facade(struct, construct, () => prototype),
+    Symbol.hasInstance,
+    {
+      value: (value: object): boolean => Object.prototype.isPrototypeOf.call(prototype, value),
+    },
+  );
+}
+
 export const structClassOf = perMember((struct: StructMember): Constructor => {
   const form = ownFormOf(struct.qualifiedName);
   if (form !== undefined) {
-    const Class = facade(struct, () => {
+    const refuse = (): never => {
       throw cannotConstruct(struct, `a ${form} has a JavaScript form of its own`);
-    });
-    if (form === 'GVariant') Class.prototype = GVariant.prototype;
-    else installMethods(Class.prototype as object, [methodsOf(struct)]);
-    return Class;
+    };
+    return form === 'GVariant' ? standingFor(GVariant, struct, refuse) : facade(struct, refuse);
   }
   const Values = valueClassOf(struct);
   const construct = constructorOf(struct);
-  if (!construct) return addStatics(Values, struct);
-  return Object.assign(facade(struct, construct), { prototype: Values.prototype as object });
+  return construct ? standingFor(Values, struct, construct) : addStatics(Values, struct);
 });
 
 /** A member of an enum is what a program compares with, or combines: a nick, or else a number. */

@@ -1,5 +1,5 @@
 // Methods on the prototypes of wrappers.
-import { defineLazily } from './lazy';
+import { defineLazily, namesIn } from './lazy';
 import type { ClassModel } from './model';
 import { methodName } from './names';
 
@@ -35,7 +35,7 @@ export function installMethods(
       keys.add(key);
       defineLazily(prototype, key, () => make(name), false);
     };
-    for (const name of Object.keys(methods)) add(methodName(name, isTaken), name);
+    for (const name of namesIn(methods)) add(methodName(name, isTaken), name);
     // All that this hides is '[object Object]', which a caller would take for the method's result.
     const isBare =
       !keys.has('toString') && Reflect.get(prototype, 'toString') === Reflect.get({}, 'toString');

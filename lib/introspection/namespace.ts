@@ -1,7 +1,7 @@
 // The object that holds the members of a namespace.
 import { classOf, enumObjectOf, structClassOf } from './classes';
 import { functionAt } from './functions';
-import { defineLazily } from './lazy';
+import { defineLazily, namesIn } from './lazy';
 import type { NamespaceModel } from './model';
 import { methodName } from './names';
 import { perMember, TYPE_TABLES, type Member, type Scope } from './scope';
@@ -15,13 +15,13 @@ interface Makers {
 /** An object with every member of `model`, each of which is made when it is first read. */
 export function namespaceObject(model: NamespaceModel, make: Makers): object {
   const namespace = Object.defineProperty({}, Symbol.toStringTag, { value: model.name });
-  for (const name of Object.keys(model.constants ?? {})) {
+  for (const name of namesIn(model.constants)) {
     defineLazily(namespace, name, () => model.constants![name]);
   }
-  for (const name of TYPE_TABLES.flatMap((table) => Object.keys(model[table] ?? {}))) {
+  for (const name of TYPE_TABLES.flatMap((table) => namesIn(model[table]))) {
     defineLazily(namespace, name, () => make.type(name));
   }
-  for (const name of Object.keys(model.functions ?? {})) {
+  for (const name of namesIn(model.functions)) {
     const key = methodName(name, (each) => Object.hasOwn(namespace, each));
     defineLazily(namespace, key, () => make.function(name));
   }

@@ -41,25 +41,19 @@ export function typeIndexOf(model: NamespaceModel): Readonly<Record<string, stri
   );
 }
 
-/** The models that `model` depends on directly. */
-export function dependenciesOf(
-  model: NamespaceModel,
-  searchPath: readonly string[],
-): NamespaceModel[] {
-  return (model.dependencies ?? []).map((each) =>
-    readNamespace(...splitDependency(each), searchPath, model.name),
-  );
-}
-
 /** `model` and all that it depends on, the nearest first. */
 export function withDependencies(
   model: NamespaceModel,
   searchPath: readonly string[],
 ): NamespaceModel[] {
-  // A set visits what is added to it meanwhile, and visits nothing twice.
-  const all = new Set([model]);
-  for (const each of all) dependenciesOf(each, searchPath).forEach((it) => all.add(it));
-  return [...all];
+  // A map visits what is added to it meanwhile.
+  const all = new Map([[`${model.name}-${model.version}`, model]]);
+  for (const { name, dependencies = [] } of all.values()) {
+    for (const each of dependencies.filter((it) => !all.has(it))) {
+      all.set(each, readNamespace(...splitDependency(each), searchPath, name));
+    }
+  }
+  return [...all.values()];
 }
 
 const NO_PLUGIN = {};

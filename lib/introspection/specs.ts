@@ -3,6 +3,7 @@ import { defineEnum, defineFlags } from '../call/enums';
 import { defineRecord } from '../call/record';
 import { functionSymbol } from '../module/gmodule';
 import { invalidState } from '../support/messages';
+import { namesIn } from './lazy';
 import { hasHiddenState, whyNoField, whyNoSize } from './layout';
 import type { FieldModel, SignatureModel, ValueFacts, ValueModel } from './model';
 import { memberName, ownFormOf } from './names';
@@ -133,6 +134,19 @@ function callbackSpec(scope: Scope, facts: ValueFacts, { depth }: Place): Spec {
   return { callback: specs, scope: lifetime, nullable };
 }
 
+/** Nobody can step through opaque structs, so an array that seems to hold them holds pointers. */
+function itemFacts(scope: Scope, item: ValueModel): ValueFacts {
+  const { byValue, ...facts } = factsOf(item);
+  const [owner, name] = scope.split(facts.type ?? '');
+  const member = byValue ? owner?.member(name) : undefined;
+  const isOpaque =
+    member?.kind === 'structs' &&
+    member.model.typeName !== undefined &&
+    namesIn(member.model.fields).length === 0 &&
+    !member.model.size;
+  return isOpaque ? facts : factsOf(item);
+}
+
 function valueSpec(scope: Scope, value: ValueModel, place: Place): Spec {
   if (place.depth > MAX_DEPTH) throw new Unusable('its types are nested too deeply');
   const facts = factsOf(value);
@@ -147,7 +161,7 @@ function valueSpec(scope: Scope, value: ValueModel, place: Place): Spec {
       const transfer = facts.transfer === 'full' ? { transfer: facts.transfer } : {};
       return valueSpec(
         scope,
-        { ...transfer, ...factsOf(each) },
+        { ...transfer, ...itemFacts(scope, each) },
         { shift: 0, depth: place.depth + 1 },
       );
     };

@@ -77,6 +77,8 @@ export class TypelibFile {
   readonly localCount: number;
   readonly #bytes: Buffer;
   readonly #view: DataView;
+  /** A character for each byte. Slicing names from this is quicker than decoding each. */
+  readonly #characters: string;
   readonly #entryCount: number;
   readonly #directory: number;
 
@@ -87,6 +89,7 @@ export class TypelibFile {
     this.#bytes = bytes;
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.#checkHeader();
+    this.#characters = bytes.toString('latin1');
     this.namespace = this.name(Header.namespace);
     this.version = this.text(Header.version);
     this.#entryCount = this.u16(Header.entryCount);
@@ -159,9 +162,13 @@ export class TypelibFile {
 
   /** As `text`, for an identifier. Such a name is safe to print, and to write into declarations. */
   name(offset: number): string {
-    const name = this.text(offset);
+    const start = this.within(this.u32(offset), 1);
+    const name = this.#characters.slice(
+      start,
+      Math.max(start, this.#characters.indexOf('\0', start)),
+    );
     if (name.length <= MAX_NAME_LENGTH && /^[\w+-]+$/.test(name)) return name;
-    throw this.damaged(`the name at byte ${this.u32(offset)} is not an identifier`);
+    throw this.damaged(`the name at byte ${start} is not an identifier`);
   }
 
   /** As `name`, for one that may be absent. */
@@ -179,6 +186,17 @@ export class TypelibFile {
     return number <= this.localCount
       ? { namespace: this.namespace, name, blobType: this.u16(at), offset: this.u32(at + 8) }
       : { namespace: this.name(at + 8), name, blobType: 0, offset: 0 };
+  }
+
+  /** Calls `visit` for each member of this namespace, with the offset of its record. */
+  eachMember(visit: (blobType: number, offset: number) => void): void {
+    const end = this.#directory + this.localCount * SIZE.entry;
+    for (let at = this.#directory; at < end; at += SIZE.entry) {
+      const blobType = this.#view.getUint16(at, true);
+      const offset = this.#view.getUint32(at + 8, true);
+      if (this.u16(offset) !== blobType) throw this.damaged(`byte ${at} misplaces a member`);
+      visit(blobType, offset);
+    }
   }
 
   /** The name of that entry with its namespace, such as `Gio.File`. */

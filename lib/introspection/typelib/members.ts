@@ -1,5 +1,5 @@
 // The records that the directory of a typelib leads to. Each table is decoded when it is first read.
-import { defineLazily, withLazy } from '../lazy';
+import { lazyTable, withLazy } from '../lazy';
 import type {
   ClassModel,
   ConstantModel,
@@ -16,7 +16,7 @@ import type {
 } from '../model';
 import { bit, BlobType, SIZE, type TypelibFile } from './file';
 import { layoutFault, type LayoutFault } from './layouts';
-import { readSignature } from './signatures';
+import { readSignature, withBufferSizes } from './signatures';
 import { basicType, inPlace, readType, type Source } from './types';
 
 const UNKNOWN_OFFSET = 0xffff;
@@ -40,23 +40,22 @@ function tableOf<Member>(
   nameAt: number,
   read: (offset: number, name: string) => Member,
 ): Table<Member> {
-  const table = Object.create(null) as Table<Member>;
+  const records = new Map<string, number>();
   for (const offset of offsets) {
     // The scanner leaves an empty name for a function that is called as its type is.
-    if (file.text(offset + nameAt) === '') continue;
-    const name = file.name(offset + nameAt);
-    defineLazily(table, name, () => read(offset, name));
+    if (file.u8(file.u32(offset + nameAt)) !== 0) records.set(file.name(offset + nameAt), offset);
   }
-  return table;
+  return lazyTable(records, read);
 }
 
 export function readFunction(source: Source, at: number): FunctionModel {
   const { file } = source;
   if (file.u16(at) !== BlobType.function) throw file.damaged(`byte ${at} should start a function`);
   const flags = file.u16(at + 2);
+  const symbol = file.name(at + 8);
   return {
-    symbol: file.name(at + 8),
-    ...readSignature(source, file.u32(at + 12), 'function', bit(flags, 5)),
+    symbol,
+    ...withBufferSizes(symbol, readSignature(source, file.u32(at + 12), 'function', bit(flags, 5))),
     ...deprecation(bit(flags, 0)),
   };
 }

@@ -1,7 +1,7 @@
 // A typelib as a namespace model.
-import { defineLazily, withLazy } from '../lazy';
+import { lazyTable, withLazy } from '../lazy';
 import type { NamespaceModel, Table } from '../model';
-import { BlobType, type Entry, type TypelibFile } from './file';
+import { BlobType, type TypelibFile } from './file';
 import {
   readCallback,
   readClass,
@@ -10,9 +10,8 @@ import {
   readFunction,
   readStruct,
 } from './members';
-import type { Source } from './types';
+import type { Kind, Source } from './types';
 
-const KNOWN_BLOB_TYPES: readonly number[] = Object.values(BlobType);
 const NOT_TYPES: readonly number[] = [BlobType.function, BlobType.callback, BlobType.constant];
 
 /** Finds a typelib that is named as `GLib-2.0`. */
@@ -23,19 +22,18 @@ export class Typelib {
   readonly model: NamespaceModel;
   readonly #file: TypelibFile;
   readonly #find: FindDependency;
-  readonly #entries = new Map<string, Entry>();
+  /** Where the records of each `BlobType` are. */
+  readonly #offsets = new Map<number, number[]>(Object.values(BlobType).map((kind) => [kind, []]));
   readonly #others = new Map<string, Typelib | undefined>();
 
   constructor(file: TypelibFile, find: FindDependency) {
     this.#file = file;
     this.#find = find;
-    for (let number = 1; number <= file.localCount; number++) {
-      const entry = file.entry(number);
-      if (!KNOWN_BLOB_TYPES.includes(entry.blobType) || file.u16(entry.offset) !== entry.blobType) {
-        throw file.damaged(`its directory misplaces ${entry.name}`);
-      }
-      this.#entries.set(entry.name, entry);
-    }
+    file.eachMember((blobType, offset) => {
+      const offsets = this.#offsets.get(blobType);
+      if (!offsets) throw file.damaged(`the member at byte ${offset} is of an unknown kind`);
+      offsets.push(offset);
+    });
     const { namespace: name, version, libraries, dependencies } = file;
     this.model = withLazy(
       { name, version, libraries, dependencies },
@@ -52,29 +50,36 @@ export class Typelib {
     );
   }
 
+  /** The offset of each member of these kinds. Every record has its name four bytes from its start. */
+  #records(kinds: readonly number[]): Map<string, number> {
+    const records = new Map<string, number>();
+    for (const kind of kinds) {
+      for (const offset of this.#offsets.get(kind)!)
+        records.set(this.#file.name(offset + 4), offset);
+    }
+    return records;
+  }
+
   #table<Member>(read: (source: Source, at: number) => Member, ...kinds: number[]): Table<Member> {
     const source = { file: this.#file, kindOf: (name: string) => this.#kindOf(name) };
-    const table = Object.create(null) as Table<Member>;
-    for (const { name, blobType, offset } of this.#entries.values()) {
-      if (kinds.includes(blobType)) defineLazily(table, name, () => read(source, offset));
-    }
-    return table;
+    return lazyTable(this.#records(kinds), (offset) => read(source, offset));
   }
 
   #typeIndex(): Table<string> {
-    const index = Object.create(null) as Record<string, string>;
-    for (const { name, blobType, offset } of this.#entries.values()) {
-      const typeName = NOT_TYPES.includes(blobType) ? '' : this.#file.text(offset + 8);
-      if (typeName !== '') index[typeName] = name;
+    const file = this.#file;
+    const records = new Map<string, number>();
+    for (const [kind, offsets] of this.#offsets) {
+      if (NOT_TYPES.includes(kind)) continue;
+      for (const at of offsets) if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
     }
-    return index;
+    return lazyTable(records, (at) => file.name(at + 4));
   }
 
-  #kindOf(qualifiedName: string): number | undefined {
+  #kindOf(qualifiedName: string): Kind {
     const [namespace = '', name = ''] = qualifiedName.split('.');
     if (!this.#others.has(namespace)) this.#others.set(namespace, this.#search(namespace));
-    const owner = this.#others.get(namespace);
-    return owner && owner.#entries.get(name)?.blobType;
+    const model = this.#others.get(namespace)?.model;
+    return model && (['structs', 'callbacks'] as const).find((table) => name in model[table]!);
   }
 
   /** This typelib, or the nearest of those that it depends on, that has this name. */

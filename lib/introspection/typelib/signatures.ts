@@ -173,3 +173,30 @@ export function readSignature(
     ...(unusable !== undefined && { unusable }),
   };
 }
+
+/** Functions that take the size of their buffer as a plain number, whatever their typelibs say. */
+const TAKES_BUFFER_SIZE = /^(g_socket_receive(_from|_with_blocking)?|gst_buffer_extract)$/;
+
+/**
+ * The scanner calls the size of a buffer that C fills an out parameter, unless it is told otherwise.
+ * The typelib then does not show whether C takes a number there, or a pointer to one.
+ */
+export function withBufferSizes(symbol: string, signature: SignatureModel): SignatureModel {
+  const params = signature.params as ValueFacts[];
+  const size = params
+    .map(({ callerAllocates, lengthParam = -1 }) =>
+      callerAllocates ? params[lengthParam] : undefined,
+    )
+    .find((param) => param?.out);
+  if (!size) return signature;
+  if (!TAKES_BUFFER_SIZE.test(symbol)) {
+    return {
+      ...signature,
+      unusable: `the typelib does not say how '${size.name}' gives C a buffer's size`,
+    };
+  }
+  return {
+    ...signature,
+    params: params.map((it) => (it === size ? { name: it.name, type: it.type } : it)),
+  };
+}

@@ -1,7 +1,7 @@
 // The type of a parameter, a result, a field or a constant.
 import type { ValueFacts } from '../model';
 import { ownFormOf } from '../names';
-import { bit, BlobType, type TypelibFile } from './file';
+import { bit, type TypelibFile } from './file';
 
 /** A type as the typelib states it. */
 export interface StoredType {
@@ -53,22 +53,21 @@ function readBasic(file: TypelibFile, tag: number, isPointer: boolean): StoredTy
   return { facts: { type }, kind, isPointer };
 }
 
-/** What a type's name must be looked up in, to tell a struct from an enum, a class or a callback. */
-export type KindOf = (qualifiedName: string) => number | undefined;
+/** The two kinds of member that are passed in ways of their own. Nothing for any other. */
+export type Kind = 'structs' | 'callbacks' | undefined;
 
 /** The context in which types are read. */
 export interface Source {
   readonly file: TypelibFile;
-  /** Gives the `BlobType` of a member, or nothing if its typelib does not have it. */
-  readonly kindOf: KindOf;
+  /** Looks a member up, in this typelib or in one that it depends on. */
+  readonly kindOf: (qualifiedName: string) => Kind;
 }
 
 /** Whether the type is a struct or a union that lies in place, with no pointer to it. */
 export function isFlatStruct({ kindOf }: Source, { facts, kind, isPointer }: StoredType): boolean {
   if (kind !== 'member' || isPointer || facts.type === undefined) return false;
   if (!facts.type.includes('.')) return facts.type === 'GValue';
-  const blobType = kindOf(facts.type);
-  return blobType === BlobType.struct || blobType === BlobType.union;
+  return kindOf(facts.type) === 'structs';
 }
 
 /** The facts of a value that lies inside an array or a struct. */
@@ -96,7 +95,7 @@ function readMember({ file, kindOf }: Source, at: number): ValueFacts {
   const name = file.qualifiedName(file.u16(at + 2));
   const form = ownFormOf(name);
   if (form !== undefined) return { type: form };
-  return kindOf(name) === BlobType.callback ? { callback: name } : { type: name };
+  return kindOf(name) === 'callbacks' ? { callback: name } : { type: name };
 }
 
 /** Reads the four bytes at `offset`, which hold a basic type or lead to any other. */

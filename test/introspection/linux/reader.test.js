@@ -129,9 +129,11 @@ describe('the reader agrees with libgirepository', () => {
 
   test.each(Object.keys(typelibs))('on every member of %s', (name) => {
     const file = typelibs[name]();
-    const theirs = theirLines(generated(file));
+    // The reader corrects the direction of these functions' size parameter.
+    const isAsStored = (line) => !/ g_socket_receive(_from|_with_blocking)? /.test(line);
+    const theirs = theirLines(generated(file)).filter(isAsStored);
     const model = readNamespace(...name.split('-'), [path.dirname(file)]);
-    const ours = ourLines(model);
+    const ours = ourLines(model).filter(isAsStored);
     const [inOurs, inTheirs] = [new Set(ours), new Set(theirs)];
     const isConstant = (line) => line.split(' ')[0] in model.constants;
     expect(theirs.length).toBeGreaterThan(0);
