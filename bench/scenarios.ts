@@ -16,7 +16,13 @@ const repeat = <T>(count: number, action: () => T): T[] => Array.from({ length: 
 export const whole = (number = NaN): string => Math.round(number).toLocaleString('en-US');
 
 export function startUp(): Table {
-  const subjects = ['gobject-host', 'gobject-host, by path', 'node-gtk'];
+  const subjects = [
+    'gobject-host',
+    'gobject-host, by path',
+    'node-gtk',
+    'gobject-host, Gio',
+    'node-gtk, Gio',
+  ];
   const turns = repeat(31, () => subjects.map((subject) => runNode('start-up', subject)));
   const rows = subjects.map((subject, index) => {
     const runs = turns.map((turn) => turn[index]!);

@@ -8,7 +8,7 @@ import { invalidState, suggest } from '../support/messages';
 import { checkRecord } from '../support/validate';
 import { functionAt } from './functions';
 import { hasHiddenState, whyNoSize } from './layout';
-import { defineLazily, namesIn } from './lazy';
+import { defineLazily, emptyDictionary, namesIn } from './lazy';
 import { installMethods, type MethodSource } from './methods';
 import type { EnumModel } from './model';
 import { enumMemberName, memberName, ownFormOf, staticName } from './names';
@@ -45,7 +45,7 @@ function addStatics<Target extends object>(target: Target, member: Member): Targ
 
 /** It has the type's own methods, and no value inherits from it. */
 function ownPrototype(member: ClassMember | StructMember): object {
-  const prototype = {};
+  const prototype = emptyDictionary();
   installMethods(prototype, [methodsOf(member)]);
   return prototype;
 }

@@ -1,6 +1,7 @@
 // The JavaScript function for a function or a method of a model.
 import { bindFunction } from '../call/function';
 import { functionSymbol, typeScopeOf } from '../module/gmodule';
+import { KEEPS_STRINGS, lendingText, LENDS_TEXT } from './lending';
 import type { FunctionModel } from './model';
 import { memberName } from './names';
 import { promiseFunction } from './promises';
@@ -22,9 +23,6 @@ export interface Site {
   readonly name: string;
 }
 
-/** C keeps the strings of such a function for ever, so it gets copies that are never freed. */
-const KEEPS_STRINGS = /_(from|set|add|intern)_static_/;
-
 function bindSymbol(
   { scope, member, table }: Site,
   subject: string,
@@ -36,14 +34,17 @@ function bindSymbol(
   if (KEEPS_STRINGS.test(model.symbol)) {
     for (const param of params) if (param.type === 'gchararray') param.transfer = 'full';
   }
+  const lendsText = LENDS_TEXT.test(model.symbol);
+  if (lendsText) params[0] = { type: 'gpointer' };
   if (isMethod) params.unshift({ ...memberSpec(member!), transfer: model.instanceTransfer });
   const module = scope.library.moduleWith(model.symbol);
-  return bindFunction(
+  const call = bindFunction(
     functionSymbol(module, model.symbol),
     subject,
     { ...rest, params, ...(starts && { keepsArguments: true }) } as never,
     { method: isMethod, optional: true, scope: typeScopeOf(module) },
   ) as unknown as Callable;
+  return lendsText ? lendingText(call, module) : call;
 }
 
 /** `object.method.async` has lost the object, so that is given as the first argument. */

@@ -25,6 +25,14 @@ export function defineLazily(
   });
 }
 
+/**
+ * An empty object for many lazy members. V8 keeps an object that began without a prototype as a
+ * dictionary. In any other, turning one accessor into a value takes a step for every member.
+ */
+export function emptyDictionary(): object {
+  return Object.setPrototypeOf(Object.create(null), Object.prototype) as object;
+}
+
 /** `known` together with members that are made when they are first read. */
 export function withLazy<Known extends object, Rest extends object>(
   known: Known,

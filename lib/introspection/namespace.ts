@@ -1,7 +1,7 @@
 // The object that holds the members of a namespace.
 import { classOf, enumObjectOf, structClassOf } from './classes';
 import { functionAt } from './functions';
-import { defineLazily, namesIn } from './lazy';
+import { defineLazily, emptyDictionary, namesIn } from './lazy';
 import type { NamespaceModel } from './model';
 import { methodName } from './names';
 import { perMember, TYPE_TABLES, type Member, type Scope } from './scope';
@@ -14,7 +14,9 @@ interface Makers {
 
 /** An object with every member of `model`, each of which is made when it is first read. */
 export function namespaceObject(model: NamespaceModel, make: Makers): object {
-  const namespace = Object.defineProperty({}, Symbol.toStringTag, { value: model.name });
+  const namespace = Object.defineProperty(emptyDictionary(), Symbol.toStringTag, {
+    value: model.name,
+  });
   for (const name of namesIn(model.constants)) {
     defineLazily(namespace, name, () => model.constants![name]);
   }

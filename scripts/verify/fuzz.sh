@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Usage: fuzz.sh [SECONDS]. Fuzzes the ELF reader and patcher. An input that fails is saved in
-# .cache/fuzz, and `.cache/fuzz/fuzzer FILE` runs it again.
+# Usage: fuzz.sh [SECONDS]. Fuzzes the ELF reader and patcher, and the typelib reader.
+# An ELF input that fails is saved in .cache/fuzz, and `.cache/fuzz/fuzzer FILE` runs it again.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 bash scripts/setup.sh build fuzz
@@ -50,3 +50,8 @@ if ! $work/fuzzer "${options[@]}" -max_total_time="${1:-300}" -artifact_prefix=$
   exit 1
 fi
 tail -n 2 $work/log
+
+# The typelib reader is JavaScript, so it has a fuzzer of its own.
+bash scripts/setup.sh build test
+npm run --silent build
+node test/introspection/linux/fuzz.js "${1:-300}"

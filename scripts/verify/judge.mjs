@@ -15,6 +15,9 @@ const OTHERS_LEAKS = [
 ];
 // GLib has no frame pointers, so all that shows of these is the test and the number of blocks.
 const KNOWN_LEAKS = [
+  // Functions of GIMarshallingTests and Regress that leak by themselves. Their cases say how.
+  { test: /GIMarshallingTests-.*-where-the-library-leaks/, blocks: 9 },
+  { test: /Regress-.*-where-the-library-leaks/, blocks: 1 },
   // The one PeasEngine for a .plugin file is kept on purpose: extensions point into it.
   { test: /an-extension-is-created-for-an-interface/, blocks: 14 },
   // faulty.c leaks on purpose. Its run starts between two tests, and has the earlier one's name.

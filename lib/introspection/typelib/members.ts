@@ -16,7 +16,7 @@ import type {
 } from '../model';
 import { bit, BlobType, SIZE, type TypelibFile } from './file';
 import { layoutFault, type LayoutFault } from './layouts';
-import { readSignature, withBufferSizes } from './signatures';
+import { readSignature } from './signatures';
 import { basicType, inPlace, readType, type Source } from './types';
 
 const UNKNOWN_OFFSET = 0xffff;
@@ -52,10 +52,9 @@ export function readFunction(source: Source, at: number): FunctionModel {
   const { file } = source;
   if (file.u16(at) !== BlobType.function) throw file.damaged(`byte ${at} should start a function`);
   const flags = file.u16(at + 2);
-  const symbol = file.name(at + 8);
   return {
-    symbol,
-    ...withBufferSizes(symbol, readSignature(source, file.u32(at + 12), 'function', bit(flags, 5))),
+    symbol: file.name(at + 8),
+    ...readSignature(source, file.u32(at + 12), 'function', bit(flags, 5)),
     ...deprecation(bit(flags, 0)),
   };
 }

@@ -90,6 +90,17 @@ function linkCallbacks(all: readonly Argument[]): ValueFacts[] {
   return params;
 }
 
+/**
+ * The scanner gives a length the direction of its array. But for a buffer that C fills, the length
+ * is a plain number that tells C how large the buffer is, as in g_socket_receive.
+ */
+function makeBufferSizesInputs(params: ValueFacts[]): void {
+  for (const { callerAllocates, lengthParam = -1 } of params) {
+    const size = callerAllocates ? params[lengthParam] : undefined;
+    if (size?.out) params[lengthParam] = { name: size.name, type: size.type };
+  }
+}
+
 /** In the signature of a callback, marks the parameter in which C hands the user data back. */
 function markUserData(all: readonly Argument[], params: ValueFacts[]): void {
   const isFree = (index: number): boolean => params[index]?.type === 'gpointer';
@@ -157,6 +168,7 @@ export function readSignature(
     throw file.damaged(`an array in the signature at byte ${at} has its length nowhere`);
   }
   const params = linkCallbacks(all);
+  makeBufferSizesInputs(params);
   if (use === 'callback') markUserData(all, params);
 
   const unusable = [result, ...all].flatMap(({ facts, stored }) => {
@@ -171,32 +183,5 @@ export function readSignature(
     ...((throws || bit(flags, ResultFlag.throws)) && { throws: true }),
     ...(bit(flags, ResultFlag.takesInstance) && { instanceTransfer: 'full' }),
     ...(unusable !== undefined && { unusable }),
-  };
-}
-
-/** Functions that take the size of their buffer as a plain number, whatever their typelibs say. */
-const TAKES_BUFFER_SIZE = /^(g_socket_receive(_from|_with_blocking)?|gst_buffer_extract)$/;
-
-/**
- * The scanner calls the size of a buffer that C fills an out parameter, unless it is told otherwise.
- * The typelib then does not show whether C takes a number there, or a pointer to one.
- */
-export function withBufferSizes(symbol: string, signature: SignatureModel): SignatureModel {
-  const params = signature.params as ValueFacts[];
-  const size = params
-    .map(({ callerAllocates, lengthParam = -1 }) =>
-      callerAllocates ? params[lengthParam] : undefined,
-    )
-    .find((param) => param?.out);
-  if (!size) return signature;
-  if (!TAKES_BUFFER_SIZE.test(symbol)) {
-    return {
-      ...signature,
-      unusable: `the typelib does not say how '${size.name}' gives C a buffer's size`,
-    };
-  }
-  return {
-    ...signature,
-    params: params.map((it) => (it === size ? { name: it.name, type: it.type } : it)),
   };
 }

@@ -230,6 +230,13 @@ describe('safety', () => {
     expect(GLib.quarkToString(quark)).toBe('kept by GLib');
   });
 
+  test('a match keeps the text that it points into', async () => {
+    const regex = GLib.Regex.new('b+', [], []);
+    const matches = [regex.match('abbbc', []), await regex.match.async(regex, 'abc', [])];
+    GLib.strdup('zzzzz');
+    expect(matches.map(([, match]) => match.fetch(0))).toEqual(['bbb', 'b']);
+  });
+
   test('a function that the typelib does not describe fully says what is missing', () => {
     expect(thrown(() => GLib.atomicIntGet(1))).toEqual(
       refusal(/GLib\.atomicIntGet cannot be used: its parameter 'atomic' is a pointer/),

@@ -130,7 +130,8 @@ describe('the reader agrees with libgirepository', () => {
   test.each(Object.keys(typelibs))('on every member of %s', (name) => {
     const file = typelibs[name]();
     // The reader corrects the direction of these functions' size parameter.
-    const isAsStored = (line) => !/ g_socket_receive(_from|_with_blocking)? /.test(line);
+    const isAsStored = (line) =>
+      !/ (g_socket_receive(_from|_with_blocking)?|\w+_struct_out_caller_alloc) /.test(line);
     const theirs = theirLines(generated(file)).filter(isAsStored);
     const model = readNamespace(...name.split('-'), [path.dirname(file)]);
     const ours = ourLines(model).filter(isAsStored);
