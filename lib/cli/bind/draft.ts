@@ -46,9 +46,7 @@ interface Owner {
   readonly methods: Table;
 }
 
-/** Those who load and unload a plugin call these, once. */
-const LIFE_CYCLE =
-  /^(g_module_(check_init|unload)|gst_plugin_\w+_get_desc|gst_plugin_\w+_register|(g_io|gegl)_\w+_query)$/;
+/** A function that takes only one of these may be another entry point. */
 const LOADERS = ['GTypeModule', 'GIOModule', 'PeasObjectModule', 'GModule', 'GstPlugin'];
 
 function isSameType(a: CType, b: CType): boolean {
@@ -112,11 +110,7 @@ class Drafter {
     const { hooks, functions } = this.#evidence;
     const params = functions.get(symbol)?.params ?? [];
     const isForLoader = params.length === 1 && LOADERS.includes(recordAt(params[0]!.type) ?? '');
-    return (
-      hooks.includes(symbol) ||
-      LIFE_CYCLE.test(symbol) ||
-      (isForLoader && /regist|load|init/.test(symbol))
-    );
+    return hooks.includes(symbol) || (isForLoader && /regist|load|init/.test(symbol));
   }
 
   /** Vala writes these for a class that is no GObject. They put an instance into a GValue. */

@@ -50,6 +50,9 @@ export interface Evidence extends Registered, CDefinitions {
   readonly warnings: readonly string[];
 }
 
+/** Those who load and unload a plugin call these, once. */
+const LIFE_CYCLE =
+  /^(g_module_(check_init|unload)|gst_plugin_\w+_get_desc|gst_plugin_\w+_register|(g_io|gegl)_\w+_query)$/;
 const READING = 'the reading of its debug information';
 const REBUILD = 'Build it with -g, and do not strip it';
 
@@ -197,7 +200,8 @@ class Inquiry {
       found.own.forEach((each) => names.add(each));
       found.uses.forEach((each) => foreignTypes.set(each.name, each));
     }
-    return { ...loaded, types, foreignTypes };
+    const hooks = [...loaded.hooks, ...[...functions.keys()].filter((it) => LIFE_CYCLE.test(it))];
+    return { ...loaded, hooks, types, foreignTypes };
   }
 
   /** A struct or an enum of another library may have a `GType`, which says what it is. */
