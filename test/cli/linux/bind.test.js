@@ -130,17 +130,16 @@ describe('a plugin in C', () => {
   test('what its types leave open is left out, and the file and the terminal ask for it', async () => {
     const members = await withModule(bound, library, (Shop) => ({
       functions: Object.keys(Shop).filter((name) => /^[a-z]/.test(name)),
-      methods: Object.getOwnPropertyNames(Shop.Till.prototype).sort(),
+      methods: Object.getOwnPropertyNames(Shop.Till.prototype)
+        .filter((name) => name !== 'constructor')
+        .sort(),
     }));
     expect(members).toEqual({
       functions:
         'addCard countBytes double fileKind fileName greet grow isEven live mix twice version'.split(
           ' ',
         ),
-      methods:
-        'add constructor countAsync countFinish discount getState payOut release round total'.split(
-          ' ',
-        ),
+      methods: 'add countAsync countFinish discount getState payOut release round total'.split(' '),
     });
     expect(bound).toMatchObject({ code: 0, stdout: '' });
     const lines = bound.text.split('\n');
