@@ -27,8 +27,8 @@ export interface PluginReport {
 
 /** The longest wait, in milliseconds, for something that should go away. */
 const LONGEST_PATIENCE = 2000;
-/** The hosts of these conventions give a plugin no GTypeModule to register with. */
-const STATIC_CONVENTIONS = ['gstreamer', 'gmodule', 'grilo'];
+/** These hosts give a plugin no GTypeModule, or, as GEGL does for enums, macros that ignore it. */
+const STATIC_CONVENTIONS = ['gstreamer', 'gmodule', 'grilo', 'gegl'];
 
 /** GTypeModule has no function that registers a boxed or a fundamental type. */
 const canBeDynamic = ({ kind }: TypeInfo): boolean => kind !== 'boxed' && kind !== 'other';
@@ -50,7 +50,11 @@ function reportStaticTypes({ types, convention }: PluginInfo, findings: Findings
   );
 }
 
-async function checkUnloading(plugin: PluginInfo, prober: Prober, findings: Findings): Promise<void> {
+async function checkUnloading(
+  plugin: PluginInfo,
+  prober: Prober,
+  findings: Findings,
+): Promise<void> {
   const cycle = await prober.run({}, [], 'cycle');
   await prober.reset();
   if ('error' in cycle) findings.addFailure('reload', cycle);

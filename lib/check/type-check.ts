@@ -48,9 +48,10 @@ function excuseOf(type: TypeInfo, { plugin, constructors }: TypeCheckContext): s
   if (subclass) return `it may be meant only as the base class of ${subclass.name}`;
   if (constructors.length === 0) return undefined;
   const hasPlainConstructor = constructors.some((it) => plain(it) === `${plain(type.name)}new`);
-  return hasPlainConstructor
-    ? undefined
-    : 'the library has no plain constructor for the type, and may set up its instances in other functions';
+  // Without a property to put them in, a constructor's arguments go straight into private fields.
+  const hasSetter = type.properties.some(({ flags }) => flags.includes('writable'));
+  if (hasPlainConstructor && hasSetter) return undefined;
+  return "the library's own functions may set up an instance in a way that g_object_new() does not";
 }
 
 export class TypeCheck {
