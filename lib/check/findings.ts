@@ -40,6 +40,11 @@ const INHERITABLE: readonly Rule[] = [
 /** A dynamic interface adds its prerequisites at each load, in Vala always. GLib ignores the repeat. */
 const REPEATED_PREREQUISITE = "g_type_interface_add_prerequisite: assertion '!g_type_is_a (";
 
+const READ_THE_REPORT =
+  "The report's first stack is the wrong use. A further stack shows the free, the allocation or the other access that makes it wrong.";
+const LOCKS_UNSEEN =
+  "ThreadSanitizer does not see GLib's locks, and one of those may protect the data";
+
 export function some(items: readonly string[], shown: number): string {
   const rest = items.length - shown;
   return items.slice(0, shown).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
@@ -165,13 +170,10 @@ export class Findings implements ProbeObserver {
       const backtrace = made.backtrace ?? backtraces[index]!;
       if (backtrace.length === 0) return made;
       const isOwn = backtrace.some((frame) => isOwnFrame(frame, this.#libraries));
-      if (isOwn || !foreignParent || !INHERITABLE.includes(made.rule)) return { ...made, backtrace };
+      if (isOwn || !foreignParent || !INHERITABLE.includes(made.rule))
+        return { ...made, backtrace };
       const reason = `the backtrace has no code of the plugin, and the cause may be in ${foreignParent}`;
       return excused({ ...made, backtrace }, reason);
     });
   }
 }
-
-const READ_THE_REPORT =
-  "The report's first stack is the wrong use. A later one shows where the memory was freed or allocated.";
-const LOCKS_UNSEEN = "ThreadSanitizer does not see GLib's locks, and one of those may protect the data";
