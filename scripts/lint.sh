@@ -27,9 +27,11 @@ echo 'ESLint' && matching 'ts|mts|js|mjs' | xargs -r eslint --max-warnings 0 --n
 system_flags() { pkg-config --cflags-only-I "$@" | sed 's/-I/-isystem /g'; }
 node_headers="-isystem $(dirname "$(dirname "$(command -v node)")")/include/node"
 tidy() { xargs -r -P"$(nproc)" -I{} clang-tidy --quiet {} -- "$@" 2> >(grep -v 'warnings\? generated' >&2); }
+# scripts/windows/lint.sh has the headers for the rest.
+for_linux() { grep -v /windows/ || true; }
 echo 'clang-tidy'
 # shellcheck disable=SC2046,SC2086
-matching cc | tidy -std=c++17 -Inative -isystem node_modules/node-addon-api $node_headers \
+matching cc | for_linux | tidy -std=c++17 -Inative -isystem node_modules/node-addon-api $node_headers \
   -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS $(system_flags gobject-2.0 libffi)
 # shellcheck disable=SC2046,SC2086
-matching c | tidy -Itest/fixtures $node_headers $(system_flags gio-2.0 gstreamer-base-1.0)
+matching c | for_linux | tidy -Itest/fixtures $node_headers $(system_flags gio-2.0 gstreamer-base-1.0)

@@ -273,13 +273,15 @@ export class ChildLink {
 
   async #killHanging(what: string): Promise<void> {
     // A sanitizer that is writing its report has found a crash, and ends the child by itself.
-    if (this.#sanitizer.report) await new Promise((resolve) => afterSilence(REPORT_LIMIT, () => resolve(undefined)).unref());
+    if (this.#sanitizer.report)
+      await new Promise((resolve) => afterSilence(REPORT_LIMIT, () => resolve(undefined)).unref());
     if (!this.isRunning) return;
     this.#killedFor = { code: 'ERR_PLUGIN_TIMEOUT', what };
     const stacks = await this.stopAndTakeStacks();
     // Calls run on the main thread, unless they are asynchronous.
     const candidates = [stacks.get(this.pid!) ?? [], ...stacks.values()];
-    const isInPlugin = (stack: Stack): boolean => stack.some((it) => isOwnFrame(it, this.#libraries));
+    const isInPlugin = (stack: Stack): boolean =>
+      stack.some((it) => isOwnFrame(it, this.#libraries));
     this.#hangStack = candidates.find(isInPlugin) ?? candidates[0];
   }
 
@@ -291,7 +293,7 @@ export class ChildLink {
   #kill(): void {
     if (this.#hasExited || this.pid === undefined) return;
     try {
-      platform.killChild(this.pid);
+      platform.killChild(this.#child);
     } catch {
       // Nobody is left in the group.
     }

@@ -25,6 +25,6 @@ export const linux: Platform = {
     return all.map((word) => word.replace(/\\(.)/g, '$1'));
   },
 
-  killChild: (pid) => process.kill(-pid, 'SIGKILL'),
+  killChild: ({ pid }) => process.kill(-pid!, 'SIGKILL'),
   endingOf: (reported) => reported,
 };

@@ -1,3 +1,5 @@
+import type { ChildProcess } from 'node:child_process';
+
 /** How a child process has ended, in the terms of Node's `close` event on Linux. */
 export interface Ending {
   readonly exitCode: number | null;
@@ -37,7 +39,7 @@ export interface Platform {
   words(text: string): string[];
 
   /** Kills a child that was spawned with `detached`, with all that it has started. May throw. */
-  killChild(pid: number): void;
+  killChild(child: ChildProcess): void;
   /** Names a crash by its signal, however the system reports it. */
   endingOf(reported: Ending): Ending;
 }

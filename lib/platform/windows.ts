@@ -72,7 +72,7 @@ export const windows: Platform = {
   },
 
   // What the child has started ends with its job, when the child has exited.
-  killChild: (pid) => process.kill(pid, 'SIGKILL'),
+  killChild: (child) => child.kill('SIGKILL'),
   endingOf(reported) {
     const signal = SIGNALS[(reported.exitCode ?? 0) >>> 0];
     return signal === undefined ? reported : { exitCode: null, signal };

@@ -16,7 +16,14 @@ namespace platform {
 
 class LinkError : public std::runtime_error {
  public:
-  enum class Kind { MissingFile, MissingSymbol, MissingVersion, Other };
+  enum class Kind {
+    MissingFile,
+    MissingSymbol,
+    MissingVersion,
+    OtherGLib,  // it is linked to another build of GLib, and the text is a whole message
+    Refused,    // by its own start-up code
+    Other,
+  };
 
   // `text` is the system's own, in English.
   explicit LinkError(const std::string& text);

@@ -1,5 +1,6 @@
 const { GType, GError, GVariant, loadPlugin } = require('gobject-host');
 const { inChild } = require('../support/child');
+const system = require('../support/system');
 const { sample } = require('../support/samples');
 const { thrown } = require('../support/tools');
 const { c, path, plugin, shapeVfuncs } = require('./consumer');
@@ -70,8 +71,8 @@ describe('properties', () => {
     ['gchar', 0, -128],
     ['guchar', 0, 255],
     ['guint', 0, 2 ** 32 - 1],
-    ['glong', 0n, -(2n ** 63n)],
-    ['gulong', 0n, 2n ** 64n - 1n],
+    ['glong', 0n, -(2n ** BigInt(system.longBits - 1))],
+    ['gulong', 0n, 2n ** BigInt(system.longBits) - 1n],
     ['gint64', 0n, 2n ** 63n - 1n],
     ['gfloat', 0, -0.5],
     ['gdouble', 0, 1e300],

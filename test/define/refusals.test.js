@@ -224,7 +224,7 @@ describe.each([
     }, input());
     expect(error).toMatchObject({
       code: CONFLICT,
-      message: expect.stringContaining(`lib${name}.so`),
+      message: expect.stringContaining(sample(name)),
     });
   });
 

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const { join } = require('node:path');
 const { GType } = require('gobject-host');
 const { inChild } = require('../support/child');
-const { root, scratchFolder } = require('../support/fixtures');
+const { addonFile, root, scratchFolder } = require('../support/fixtures');
 const { thrown } = require('../support/tools');
 const { path } = require('./consumer');
 
@@ -178,7 +178,7 @@ test('a worker that is ended inside a virtual function releases the caller', asy
 
 test('a second copy of the package shares the type', async () => {
   const copy = scratchFolder();
-  for (const part of ['package.json', 'dist', 'build/Release/gobject_host.node']) {
+  for (const part of ['package.json', 'dist', addonFile()]) {
     fs.cpSync(join(root, part), join(copy, part), { recursive: true });
   }
   const result = await inChild((host, copy) => {

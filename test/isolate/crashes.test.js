@@ -5,10 +5,12 @@ const path = require('node:path');
 const { until } = require('../support/tools');
 const { spawnPlugin } = require('gobject-host');
 const { inChild } = require('../support/child');
-const { fixture, root, scratchFolder } = require('../support/fixtures');
+const { libraryName, fixture, root, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
+const system = require('../support/system');
 const { startWorker } = require('../support/tools');
 
+const { stateOf } = system;
 const spawned = [];
 async function start(file, options) {
   const remote = await spawnPlugin(file, options);
@@ -22,14 +24,6 @@ const errorOf = (promise) =>
     () => null,
     (error) => error,
   );
-
-function stateOf(pid) {
-  try {
-    return /State:\s(\w)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1];
-  } catch {
-    return 'gone';
-  }
-}
 
 /** An orphan stays a zombie where process 1 collects none, as in many containers. */
 async function expectEnd(pid, states = ['gone', 'Z']) {
@@ -133,14 +127,14 @@ test('a plugin that scribbles on the channel ends only itself', async () => {
 });
 
 test('what the plugin has started ends with it, and delays nothing', async () => {
-  const remote = await start(fixture('unruly'));
-  const grandchild = await remote.func('unruly_fork', { returns: 'gint' })();
+  const remote = await start(fixture(`${system.name}/starter`));
+  const grandchild = await remote.func('start_process', { returns: 'gint' })();
   expect((await errorOf(remote.func('unruly_exit', { params: ['gint'] })(5))).exitCode).toBe(5);
   await expectEnd(grandchild);
 });
 
 test('restart() loads what is in the file now, and can follow a failed one', async () => {
-  const file = path.join(scratchFolder(), 'librough.so');
+  const file = path.join(scratchFolder(), libraryName('rough'));
   fs.copyFileSync(sample('rough'), file);
   const remote = await start(file);
   fs.rmSync(file);

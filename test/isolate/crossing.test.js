@@ -19,9 +19,8 @@ const failure = (code, words) =>
 test('the plugin runs in another process', () => {
   expect(counters).toMatchObject({ name: 'counter', convention: 'generic', isRunning: true });
   expect(counters.types).toEqual(['DemoMode', 'DemoCounter']);
-  expect(require('node:fs').readFileSync(`/proc/${counters.pid}/maps`, 'utf8')).toContain(
-    counters.path,
-  );
+  expect(counters.pid).not.toBe(process.pid);
+  expect(require('../support/libraries').isMapped(counters.path)).toBe(false);
 });
 
 test('properties, signals and calls', async () => {

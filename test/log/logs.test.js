@@ -2,7 +2,8 @@ const fs = require('node:fs');
 const path = require('node:path');
 const host = require('gobject-host');
 const { runScript } = require('../support/child');
-const { fixture, root, scratchFolder } = require('../support/fixtures');
+const { addonFile, fixture, root, scratchFolder } = require('../support/fixtures');
+const system = require('../support/system');
 
 const input = { file: fixture('chatty'), helper: require.resolve('./chatty') };
 const chatty = require('./chatty')(host, input.file);
@@ -143,11 +144,11 @@ test('the writer stays free; structured logs and domains with a handler are not 
 });
 
 test('a fatal message is printed, since no listener will run', async () => {
-  const { signal, printed } = await run((host, chatty) => {
+  const { code, signal, printed } = await run((host, chatty) => {
     host.subscribeToLogs(() => {});
     chatty.log('Chatty', 4, 'last words');
   });
-  expect(signal).toMatch(/SIGTRAP|SIGABRT/);
+  expect(`${signal ?? code}`).toMatch(system.abortEnding);
   expect(printed).toEqual(['GLib: last words']);
 });
 
@@ -177,7 +178,7 @@ test("a listener's exception is uncaught, and costs no message", async () => {
 
 test('a worker and a second copy of the package subscribe beside the first', async () => {
   const copy = scratchFolder();
-  for (const file of ['package.json', 'dist', 'build/Release/gobject_host.node']) {
+  for (const file of ['package.json', 'dist', addonFile()]) {
     fs.cpSync(path.join(root, file), path.join(copy, file), { recursive: true });
   }
   const { result, printed } = await run(

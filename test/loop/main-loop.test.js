@@ -1,13 +1,12 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { inChild, nodeHeaderFlags, runNode } = require('../support/child');
+const { inChild, runNode } = require('../support/child');
 const { fixture, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 
 const files = {
   counter: sample('counter'),
   sources: fixture('sources'),
-  foreign: fixture('foreign-loop', { flags: nodeHeaderFlags }),
 };
 
 /** Text of a script that gets the sources of the fixture as functions that return promises. */
@@ -29,12 +28,9 @@ const everyKind = withSources(async ({ fired, after, sleep }) => {
     await sleep(20);
     log.push(await source());
   }
-  const readable = fired('watch_pipe', [], 'gint')();
-  await sleep(20);
-  await require('node:util').promisify(require('node:fs').write)(fired.result, 'x');
-  return [...log, await readable];
+  return log;
 });
-const kinds = ['after', 'when_idle', 'from_thread', 'watch_pipe'];
+const kinds = ['after', 'when_idle', 'from_thread'];
 
 test('sources fire by themselves on the main thread', async () => {
   expect(await inChild(everyKind, files)).toEqual(kinds);
@@ -164,33 +160,6 @@ test("an exception in a source's handler is an uncaught exception", async () => 
     return error.message;
   }, files);
   expect(message).toBe('boom');
-});
-
-test('we stand aside for another loop, and return when it stops', async () => {
-  const result = await inChild(
-    withSources(async ({ host, files, after, until }) => {
-      process.dlopen({ exports: {} }, files.foreign);
-      const foreign = host.GModule.open(files.foreign);
-      const isIterating = foreign.func('foreign_is_iterating', { returns: 'gboolean' });
-
-      await until(() => !host.mainLoop.isDriving);
-      // What follows the await is a microtask, so it has run before the other loop has moved on.
-      await after(5);
-      const aside = { inForeignLoop: isIterating(), isDriving: host.mainLoop.isDriving };
-      foreign.func('foreign_stop')();
-      await until(() => !isIterating());
-      await after(5);
-      return {
-        aside,
-        afterwards: { inForeignLoop: isIterating(), isDriving: host.mainLoop.isDriving },
-      };
-    }),
-    files,
-  );
-  expect(result).toEqual({
-    aside: { inForeignLoop: true, isDriving: false },
-    afterwards: { inForeignLoop: false, isDriving: true },
-  });
 });
 
 test('jest --detectOpenHandles finds none', async () => {

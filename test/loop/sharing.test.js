@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { inChild, nodeHeaderFlags } = require('../support/child');
-const { fixture, root, scratchFolder } = require('../support/fixtures');
+const { addonFile, fixture, root, scratchFolder } = require('../support/fixtures');
 
 const files = {
   context: fixture('loop/context'),
@@ -56,7 +56,7 @@ describe.each([false, true])('a plugin may run the context itself (.async: %s)',
 
 test('a second copy of the package takes over the driving, and shares the context too', async () => {
   const copy = scratchFolder();
-  for (const part of ['package.json', 'dist', 'build/Release/gobject_host.node']) {
+  for (const part of ['package.json', 'dist', addonFile()]) {
     fs.cpSync(path.join(root, part), path.join(copy, part), { recursive: true });
   }
   const script = `async (first, input, tools) => {

@@ -4,6 +4,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const fc = require('fast-check');
 const { loadPlugin } = require('gobject-host');
+const system = require('../support/system');
 const { collect } = require('../support/tools');
 const settings = require('./settings');
 
@@ -12,7 +13,7 @@ const taken = {};
 let worlds = 0;
 
 class World {
-  file = path.join(folder, `libworld${worlds++}.so`);
+  file = path.join(folder, `libworld${worlds++}.${system.suffix}`);
   rebuilds = 0;
   /** By the type of a version: `{ callers, live }`, where `live` is there once its class is used. */
   versions = new Map();
@@ -60,7 +61,7 @@ class World {
     const isAnyMapped = [...this.versions.values()].some(
       ({ callers, live }) => callers > 0 || live,
     );
-    assert.equal(fs.readFileSync('/proc/self/maps', 'utf8').includes(this.file), isAnyMapped);
+    assert.equal(system.isMapped(this.file), isAnyMapped);
   }
 
   create(pick, _, number) {

@@ -47,6 +47,7 @@ const { variantType } = fc.letrec((tie) => ({
 }));
 const typedValue = variantType.chain(([type, value]) => fc.tuple(fc.constant(type), value));
 
+const longValues = 2n ** BigInt(require('../support/system').longBits);
 const generated = {
   gboolean: fc.boolean(),
   gchar: signed(8),
@@ -55,9 +56,9 @@ const generated = {
   guint16: unsigned(16),
   gint: signed(32),
   guint: unsigned(32),
-  glong: int64,
+  glong: fc.bigInt(-longValues / 2n, longValues / 2n - 1n),
   gint64: int64,
-  gulong: uint64,
+  gulong: fc.bigInt(0n, longValues - 1n),
   guint64: uint64,
   gsize: uint64,
   gfloat: fc.float(finite),

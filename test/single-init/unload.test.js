@@ -3,6 +3,7 @@ const { inChild } = require('../support/child');
 const { fixture } = require('../support/fixtures');
 const { stage } = require('../support/libraries');
 const { sample } = require('../support/samples');
+const system = require('../support/system');
 
 const shape = (...flags) => fixture('loader/shape', { flags });
 
@@ -180,7 +181,8 @@ describe('code that GLib points into stays mapped', () => {
   test('a quark, a string, a callback or static data, however it got there', async () => {
     const ways = ['nothing', 'quark', 'string', 'indirectly', 'callback', 'transform', 'itself'];
     ways.push('array', 'table', 'variant', 'closure', 'data', 'binding');
-    const files = stage(Object.fromEntries(ways.map((way) => [way, fixture('loader/hooks')])));
+    const hooks = fixture('loader/hooks', { flags: system.flagsForTrueAddresses });
+    const files = stage(Object.fromEntries(ways.map((way) => [way, hooks])));
     const { kept, ran } = await inChild(
       async ({ GModule }, { files, ways }, { until }) => {
         const { isMapped } = require('./test/support/libraries');

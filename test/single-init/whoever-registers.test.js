@@ -3,6 +3,7 @@
 const path = require('node:path');
 const { inChild, runScript } = require('../support/child');
 const { fixture } = require('../support/fixtures');
+const system = require('../support/system');
 const { stage } = require('../support/libraries');
 
 const knobs = (...flags) => {
@@ -81,12 +82,15 @@ test("a clash in a dependency's constructor names the dependency", async () => {
 
 test('a registration function that was looked up by name is guarded', async () => {
   const { opener } = knobs();
-  const error = await inChild(({ loadPlugin, GModule }, opener, { thrown }) => {
-    const register = loadPlugin(opener).module.func('opener_register_by_lookup', {
-      params: ['gchararray', 'gchararray'],
-    });
-    return thrown(() => register(GModule.open('libgobject-2.0.so.0').name, 'GObject'));
-  }, opener);
+  const error = await inChild(
+    ({ loadPlugin }, { opener, gobject }, { thrown }) => {
+      const register = loadPlugin(opener).module.func('opener_register_by_lookup', {
+        params: ['gchararray', 'gchararray'],
+      });
+      return thrown(() => register(gobject, 'GObject'));
+    },
+    { opener, gobject: system.gobjectFile },
+  );
   expect(error).toEqual(conflict(opener, "'GObject'", 'another name'));
   expect(error.message).not.toContain('global: true');
 });

@@ -24,6 +24,9 @@ function fixture(source, { name, flags = [], packages } = {}) {
 /** `lib<name>.so`, or what this system has for that. */
 const libraryName = (name) => `lib${name}.${system.suffix}`;
 
+/** The addon that the package loads, relative to the root. */
+const addonFile = () => path.relative(root, require('node-gyp-build').path(root));
+
 /** A new, empty folder inside the project, so that scripts in it can require the package. */
 function scratchFolder() {
   const parent = path.join(root, '.cache', 'scratch');
@@ -31,4 +34,4 @@ function scratchFolder() {
   return fs.mkdtempSync(path.join(parent, 'test-'));
 }
 
-module.exports = { root, fixture, libraryName, scratchFolder };
+module.exports = { root, addonFile, fixture, libraryName, scratchFolder };

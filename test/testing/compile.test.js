@@ -3,7 +3,7 @@ const path = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { GModule } = require('gobject-host');
 const { compilePlugin } = require('gobject-host/testing');
-const { scratchFolder } = require('../support/fixtures');
+const { libraryName, scratchFolder } = require('../support/fixtures');
 
 let folder, options;
 beforeEach(() => {
@@ -25,7 +25,7 @@ test('a build is kept until a source, a header or an option changes', () => {
   const source = write('a.c', '#include "deep/answer.h"\nint answer(void) { return ANSWER; }\n');
   const first = compilePlugin(source, options);
   expect({ file: path.basename(first), answer: answerOf(first) }).toEqual({
-    file: 'liba.so',
+    file: libraryName('a'),
     answer: 1,
   });
 
@@ -56,7 +56,7 @@ test('several sources, a name and further packages', () => {
   ];
   const file = compilePlugin(sources, { ...options, name: 'both', packages: ['libffi'] });
   expect({ file: path.basename(file), answer: answerOf(file) }).toEqual({
-    file: 'libboth.so',
+    file: libraryName('both'),
     answer: 4,
   });
 });

@@ -3,6 +3,7 @@
 #include <glib.h>
 
 #include "core/base/owned.h"
+#include "platform/advice.h"
 #include "platform/search.h"
 
 namespace core {
@@ -43,9 +44,7 @@ std::string remediesFor(const Clash& clash) {
   if (platform::isSystemFile(clash.first) || platform::isSystemFile(clash.second)) {
     return "Use only one of the two; or " + separate;
   }
-  return "Move the type to a shared library that both link to; or export its get_type function and "
-         "load the first with { global: true }; or " +
-         rename;
+  return std::string(platform::advice::kShareType) + "; or " + rename;
 }
 
 }  // namespace

@@ -85,17 +85,16 @@ Failure explainLinkError(const platform::LinkError& error, const std::string& pa
                                          ", which cannot be found. " +
                                          platform::advice::kProvideDependency + said};
   }
+  if (error.kind == Kind::OtherGLib) return {"ERR_PLUGIN_DEPENDENCY", error.what()};
+  if (error.kind == Kind::Refused) return {"ERR_PLUGIN_INIT", path + " refused to load." + said};
   if (error.kind == Kind::MissingVersion) {
     return {"ERR_PLUGIN_DEPENDENCY",
             path + " needs a newer version of a library. Rebuild it on this system." + said};
   }
   if (error.kind == Kind::MissingSymbol) {
-    return {"ERR_PLUGIN_SYMBOL",
-            path + " needs the symbol '" + error.subject +
-                "', which no loaded library has. Rebuild it against this system's libraries, link "
-                "it to the library that has the symbol, or name that library in the preload "
-                "option." +
-                said};
+    return {"ERR_PLUGIN_SYMBOL", path + " needs the symbol '" + error.subject +
+                                     "', which no loaded library has. " +
+                                     platform::advice::kProvideSymbol + said};
   }
   return {"ERR_PLUGIN_FORMAT", path + " cannot be loaded." + said};
 }

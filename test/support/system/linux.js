@@ -24,6 +24,8 @@ module.exports = {
   ],
   /** For a fixture that calls these functions of GLib, which no GLib has. */
   flagsForMissingImports: () => [],
+  /** For a fixture whose pointers to GLib's functions must not lead through its own code. */
+  flagsForTrueAddresses: [],
 
   /** The number of files, or of any handles, that this process has open. */
   openFiles: () => fs.readdirSync('/proc/self/fd').length,
@@ -33,6 +35,18 @@ module.exports = {
     const signature = { params: ['gchararray', 'gint'], returns: 'gpointer' };
     GModule.self().func('dlopen', signature)(file, RTLD_NOW);
   },
+  /** The signal, or else the exit code, of a process that GLib has aborted. */
+  abortEnding: /SIGTRAP|SIGABRT/,
+  /** A letter as `ps` shows it, or `gone`. */
+  stateOf(pid) {
+    try {
+      return /State:\s(\w)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1];
+    } catch {
+      return 'gone';
+    }
+  },
+  /** By which the system finds GObject. */
+  gobjectFile: 'libgobject-2.0.so.0',
   /** The C library's name for it. */
   getpid: 'getpid',
 

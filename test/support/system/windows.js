@@ -7,18 +7,25 @@ const path = require('node:path');
 const root = path.join(__dirname, '..', '..', '..');
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 
-/** The path of an import library for what the text of a `.def` file lists. */
-function importLibrary(definition) {
-  const folder = path.join(root, '.cache', 'fixtures');
-  const file = path.join(folder, `${sha256(definition).slice(0, 16)}.a`);
+/** Gives the path of a file that `make(path)` writes, unless it was made from `inputs` before. */
+function cached(name, inputs, make) {
+  const folder = path.join(root, '.cache', 'fixtures', sha256(JSON.stringify(inputs)).slice(0, 16));
+  const file = path.join(folder, name);
   if (fs.existsSync(file)) return file;
-  const partial = `${file}.${process.pid}`;
   fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(`${partial}.def`, definition);
-  execFileSync('dlltool', ['-d', `${partial}.def`, '-l', partial, '-t', `${partial}-`]);
+  const partial = path.join(fs.mkdtempSync(path.join(folder, 'build-')), name);
+  make(partial);
+  // Another test process may have made it meanwhile.
   if (!fs.existsSync(file)) fs.renameSync(partial, file);
   return file;
 }
+
+/** The path of an import library for what the text of a `.def` file lists. */
+const importLibrary = (definition) =>
+  cached('imports.a', [definition], (file) => {
+    fs.writeFileSync(`${file}.def`, definition);
+    execFileSync('dlltool', ['-d', `${file}.def`, '-l', file, '-t', `${file}-`]);
+  });
 
 function addonFlags() {
   const headers = path.dirname(require.resolve('node-api-headers/package.json'));
@@ -26,9 +33,13 @@ function addonFlags() {
   return [`-I${path.join(headers, 'include')}`, importLibrary(definition)];
 }
 
+// Not compilePlugin(), which would load the package into a process that is to be watched without it.
 function mappedFiles() {
-  process.report.excludeNetwork = true;
-  return process.report.getReport().sharedObjects.map((it) => it.replace('\\\\?\\', ''));
+  const source = path.join(root, 'test', 'fixtures', 'windows', 'mapped-files.c');
+  const addon = cached('mapped-files.node', [fs.readFileSync(source, 'utf8')], (file) =>
+    execFileSync('gcc', ['-shared', source, '-o', file, ...addonFlags()]),
+  );
+  return require(addon)().map((it) => it.replace('\\\\?\\', ''));
 }
 
 module.exports = {
@@ -42,11 +53,13 @@ module.exports = {
   // A DLL finds its neighbours unasked, and has nothing like ELF's other options.
   compilerFlags: (flags) => flags.filter((it) => !/^-Wl,-(z|rpath),|^-fno-plt$/.test(it)),
   addonFlags,
+  // As GLib declares its functions since 2.76.
+  flagsForTrueAddresses: ['-D_GLIB_EXTERN=__declspec(dllimport) extern'],
   flagsForMissingImports: (...names) => [
-    importLibrary(`LIBRARY libglib-2.0-0.dll\nEXPORTS\n${names.join('\n')}\n`),
+    importLibrary(`LIBRARY "libglib-2.0-0.dll"\nEXPORTS\n${names.join('\n')}\n`),
   ],
 
-  // Windows gives out the lowest free handle, in steps of 4.
+  // Handles are small multiples of 4.
   openFiles() {
     const kernel = require('gobject-host').GModule.open('kernel32.dll');
     const params = ['guint64', { type: 'guint', out: true }];
@@ -57,12 +70,22 @@ module.exports = {
     const signature = { params: ['gchararray'], returns: 'gpointer' };
     GModule.open('kernel32.dll').func('LoadLibraryA', signature)(file);
   },
+  abortEnding: /^3$/,
+  stateOf(pid) {
+    try {
+      return process.kill(pid, 0) && 'R';
+    } catch {
+      return 'gone';
+    }
+  },
+  gobjectFile: 'libgobject-2.0-0.dll',
   getpid: '_getpid',
 
   // The name of a copy's folder starts with a digest of the original's path.
   isMapped: (file) =>
     mappedFiles().some((it) => it.includes(file) || it.includes(`\\${sha256(file).slice(0, 12)}-`)),
 
+  cached,
   importLibrary,
   mappedFiles,
 };

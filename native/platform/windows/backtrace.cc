@@ -1,0 +1,176 @@
+#include "platform/backtrace.h"
+
+#include <cxxabi.h>
+#include <io.h>
+
+#include <array>
+#include <atomic>
+#include <cinttypes>
+#include <cstdio>
+#include <cstdlib>
+#include <thread>
+
+#include "platform/memory.h"
+#include "platform/windows/dll_table.h"
+#include "platform/windows/pe_file.h"
+
+namespace platform {
+namespace {
+
+constexpr size_t kMaxFrames = 64;
+
+HANDLE reports = nullptr;
+
+// It needs no heap, whose lock a suspended thread may hold.
+struct Frames {
+  std::array<uintptr_t, kMaxFrames> addresses{};
+  size_t count = 0;
+};
+
+Frames walk(CONTEXT registers) {
+  Frames frames;
+  for (bool isFirst = true; frames.count < kMaxFrames; isFirst = false) {
+    DWORD64 base = 0;
+    RUNTIME_FUNCTION* function = RtlLookupFunctionEntry(registers.Rip, &base, nullptr);
+    // After a call through a null or wild pointer, the first frame is that of the caller.
+    if (registers.Rip != 0 && (function != nullptr || base != 0)) {
+      frames.addresses.at(frames.count++) = registers.Rip - (isFirst ? 0 : 1);
+    }
+    DWORD64 returnAddress = 0;
+    if (!tryRead(reinterpret_cast<void*>(registers.Rsp), &returnAddress, sizeof returnAddress))
+      break;
+    if (function != nullptr) {
+      void* handlerData = nullptr;
+      DWORD64 frame = 0;
+      RtlVirtualUnwind(UNW_FLAG_NHANDLER, base, registers.Rip, function, &registers, &handlerData,
+                       &frame, nullptr);
+    } else if (isFirst) {
+      // A function that calls no other may have no entry, and then has no frame either.
+      registers.Rip = returnAddress;
+      registers.Rsp += sizeof returnAddress;
+    } else {
+      break;
+    }
+  }
+  return frames;
+}
+
+Frames walkOwnStack() {
+  CONTEXT registers{};
+  RtlCaptureContext(&registers);
+  return walk(registers);
+}
+
+// One write for each record, so that the records of two threads do not mix.
+void writeRecord(DWORD thread, const char* word, const char* text, const char* more = "") {
+  std::array<char, 4096> record;
+  const int wanted =
+      snprintf(record.data(), record.size(), "%lu\t%s\t%s%s", thread, word, text, more);
+  DWORD written = 0;
+  WriteFile(reports, record.data(), std::min<size_t>(wanted + 1, record.size()), &written, nullptr);
+}
+
+void writeReport(DWORD thread, const char* word, const char* text, const Frames& frames) {
+  if (reports == nullptr) return;
+  writeRecord(thread, word, text);
+  for (size_t index = 0; index < frames.count; index++) {
+    const uintptr_t address = frames.addresses.at(index);
+    const std::optional<MappedDll> dll = dllAt(reinterpret_cast<void*>(address));
+    std::array<char, 24> offset;
+    static_cast<void>(snprintf(offset.data(), offset.size(), "%" PRIxPTR "\t",
+                               address - reinterpret_cast<uintptr_t>(dll ? dll->module : nullptr)));
+    const char* library = !dll            ? "?"
+                          : dll->original ? dll->original->path.c_str()
+                                          : dll->path.c_str();
+    writeRecord(thread, "frame", offset.data(), library);
+  }
+  writeRecord(thread, "end", "");
+}
+
+LONG WINAPI onCrash(EXCEPTION_POINTERS* crash) {
+  // A crash in here, on a damaged stack or heap, must not change how the process ends.
+  static const DWORD code = crash->ExceptionRecord->ExceptionCode;
+  static std::atomic<DWORD> reporter = 0;
+  if (reporter.exchange(GetCurrentThreadId()) != GetCurrentThreadId()) {
+    writeReport(GetCurrentThreadId(), "crash", "", walk(*crash->ContextRecord));
+  }
+  TerminateProcess(GetCurrentProcess(), code);
+  return EXCEPTION_EXECUTE_HANDLER;
+}
+
+std::wstring requestName(DWORD process) {
+  return L"Local\\gobject-host-stacks-" + std::to_wstring(process);
+}
+
+void answerRequest(HANDLE request) {
+  WaitForSingleObject(request, INFINITE);
+  for (const DWORD id : threadsOf(GetCurrentProcessId())) {
+    Frames frames;
+    const OwnedHandle thread =
+        own(OpenThread(THREAD_SUSPEND_RESUME | THREAD_GET_CONTEXT, FALSE, id));
+    if (id != GetCurrentThreadId() && SuspendThread(thread.get()) != static_cast<DWORD>(-1)) {
+      CONTEXT registers{};
+      registers.ContextFlags = CONTEXT_FULL;
+      if (GetThreadContext(thread.get(), &registers)) frames = walk(registers);
+      // It may hold a lock that we need, and a wait of its own goes on as if nothing had happened.
+      ResumeThread(thread.get());
+    }
+    writeReport(id, "thread", "", frames);
+  }
+}
+
+}  // namespace
+
+Stack captureStack() {
+  std::array<void*, kMaxFrames> frames{};
+  Stack stack(RtlCaptureStackBackTrace(0, frames.size(), frames.data(), nullptr));
+  for (size_t index = 0; index < stack.size(); index++) {
+    stack[index] = reinterpret_cast<uintptr_t>(frames.at(index)) - 1;
+  }
+  return stack;
+}
+
+void reportStacksTo(int descriptor) {
+  if (reports != nullptr) return;
+  reports = reinterpret_cast<HANDLE>(_get_osfhandle(descriptor));
+  mappedDlls();  // which starts the list, as no handler of a crash should
+  // After a stack overflow, the handler needs some stack to be left.
+  ULONG reserve = 64 << 10;
+  SetThreadStackGuarantee(&reserve);
+  SetUnhandledExceptionFilter(onCrash);
+  static_cast<void>(
+      std::atexit([] { writeReport(GetCurrentThreadId(), "exit", "", walkOwnStack()); }));
+
+  HANDLE request = CreateEventW(nullptr, TRUE, FALSE, requestName(GetCurrentProcessId()).c_str());
+  if (request == nullptr) throwSystemError();
+  std::thread(answerRequest, request).detach();
+}
+
+void reportLogStack(const char* message) {
+  writeReport(GetCurrentThreadId(), "log", message, walkOwnStack());
+}
+
+unsigned requestStacks(int pid) {
+  const OwnedHandle request = own(OpenEventW(EVENT_MODIFY_STATE, FALSE, requestName(pid).c_str()));
+  const size_t count = threadsOf(pid).size();
+  return request && SetEvent(request.get()) ? count : 0;
+}
+
+std::vector<ThreadId> listThreads() {
+  const std::vector<DWORD> threads = threadsOf(GetCurrentProcessId());
+  return {threads.begin(), threads.end()};
+}
+
+std::string exportAt(const ParsedLibrary& library, uint64_t offset) {
+  const PeExport* entry = library.details->file.exportAround(offset);
+  return entry != nullptr ? std::string(entry->name) : "";
+}
+
+std::string demangle(const std::string& name) {
+  if (name.compare(0, 2, "_Z") != 0) return name;
+  const std::unique_ptr<char, decltype(&std::free)> plain(
+      abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr), std::free);
+  return plain ? plain.get() : name;
+}
+
+}  // namespace platform
