@@ -15,6 +15,7 @@ if [[ ! -f "$folder/.built" ]]; then
   fi
   rm -rf "$folder" && mkdir -p "$folder"
   git archive $commit | tar -x -C "$folder"
-  (cd "$folder" && bash scripts/setup.sh build && npm run --silent build && touch .built)
+  # Unoptimised, since that takes a fraction of the time.
+  (cd "$folder" && bash scripts/setup.sh build && CXXFLAGS=-O0 npm run --silent build && touch .built)
 fi
 RELEASE_FOLDER=$folder npx jest --testMatch '**/test/release/*.js' "$@"
