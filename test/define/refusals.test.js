@@ -249,9 +249,13 @@ describe.each([
 });
 
 test('a type that is defined while a plugin is being opened is not taken for its own', async () => {
-  const result = await inChild(async ({ GType, loadPluginAsync }, file, { until }) => {
+  const result = await inChild(async ({ GModule, GType, loadPluginAsync }, file, { until }) => {
+    const findQuark = GModule.open('libglib-2.0.so.0').func('g_quark_try_string', {
+      params: ['gchararray'],
+      returns: 'GQuark',
+    });
     const loading = loadPluginAsync(file);
-    await until(() => GType.OBJECT.getQData('slow-opener') !== null);
+    await until(() => findQuark('slow-opener') !== 0);
     GType.registerStatic({ name: 'MadeMeanwhile' });
     const plugin = await loading;
     return { types: plugin.types.map(String), isResident: plugin.module.isResident };
