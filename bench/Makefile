@@ -1,6 +1,6 @@
 GLIB = $(shell pkg-config --cflags --libs gobject-2.0 gmodule-2.0)
 
-all: libcounter.so libempty.so librough.so librough-v2.so plain-c Demo-1.0.typelib
+all: libcounter.so libempty.so librough.so librough-v2.so plain-c Demo-1.0.typelib Calls-1.0.typelib
 
 lib%.so: %.c
 	$(CC) -O2 -shared -fPIC $< -o $@ $(GLIB)
@@ -18,5 +18,11 @@ Demo-1.0.gir: counter.h libdemo.so
 	LD_LIBRARY_PATH=. g-ir-scanner --quiet --namespace=Demo --nsversion=1.0 --include=GObject-2.0 \
 	  --no-libtool -L. --library=demo --library=counter --output=$@ $<
 
-Demo-1.0.typelib: Demo-1.0.gir
+libcalls.so: calls.h
+
+Calls-1.0.gir: calls.h libcalls.so
+	LD_LIBRARY_PATH=. g-ir-scanner --quiet --namespace=Calls --nsversion=1.0 --include=GObject-2.0 \
+	  --no-libtool -L. --library=calls --output=$@ $<
+
+%.typelib: %.gir
 	g-ir-compiler $< -o $@

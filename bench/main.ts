@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { drawChart } from './chart';
-import { measureOperations, ROWS, type Row } from './operations';
+import { CALL_ROWS, measureCalls, measureOperations, ROWS, type Figures } from './operations';
 import { frames, memory, scale, startUp, threads, whole, type Table } from './scenarios';
 
 function print([head = [], ...rows]: Table): void {
@@ -10,23 +10,31 @@ function print([head = [], ...rows]: Table): void {
   console.log(`${lines.join('\n')}\n`);
 }
 
-function operations(root: string): Table {
-  const figures = measureOperations(root);
-  writeFileSync('performance.svg', drawChart(figures));
+function compared<Name extends string>(
+  figures: Figures<Name>,
+  titles: Record<Name, string>,
+): Table {
   const ours = figures['gobject-host']!;
   const rows = Object.entries(figures).map(([name, costs]) => [
     name,
-    ...(Object.keys(ROWS) as Row[]).map((row) => {
+    ...(Object.keys(titles) as Name[]).map((row) => {
       const cost = costs[row];
       if (cost === undefined) return '';
       return costs === ours ? whole(cost) : `${whole(cost)} (${(cost / ours[row]!).toFixed(1)}×)`;
     }),
   ]);
-  return [['ns (times ours)', ...Object.values(ROWS)], ...rows];
+  return [['ns (times ours)', ...Object.values<string>(titles)], ...rows];
+}
+
+function operations(root: string): Table {
+  const figures = measureOperations(root);
+  writeFileSync('performance.svg', drawChart(figures));
+  return compared(figures, ROWS);
 }
 
 const parts: Record<string, (root: string) => Table> = {
   operations,
+  calls: (root) => compared(measureCalls(root), CALL_ROWS),
   startUp,
   threads,
   frames,

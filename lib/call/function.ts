@@ -85,7 +85,20 @@ function resultReader({ outputs }: CheckedSignature): (wire: unknown) => unknown
 function generalCall(now: Call, signature: CheckedSignature): Call {
   const write = argumentWriter(signature);
   const read = resultReader(signature);
-  return (...args) => read(now(...write(args)));
+  // V8 calls the addon much faster when it knows the number of arguments.
+  switch (signature.inputs.findLastIndex(({ inputIsRegister }) => !inputIsRegister) + 1) {
+    case 0:
+      return (...args) => (write(args), read(now()));
+    case 1:
+      return (...args) => read(now(write(args)[0]));
+    case 2:
+      return (...args) => {
+        const wires = write(args);
+        return read(now(wires[0], wires[1]));
+      };
+    default:
+      return (...args) => read(now(...write(args)));
+  }
 }
 
 function poolCall(onPool: (...wires: never) => void, signature: CheckedSignature): Call {

@@ -69,6 +69,12 @@ std::shared_ptr<void> unwrapResource(const Napi::Value& value, const std::type_i
   return contentsOf(box);
 }
 
+const std::shared_ptr<void>& knownResource(const Napi::Value& value, const std::type_info& type) {
+  const Box& box = *value.As<Napi::External<Box>>().Data();
+  if (box.type != type) throw core::invalidValue("Expected another kind of native handle.");
+  return contentsOf(box);
+}
+
 std::shared_ptr<void> shareResource(const Napi::Value& value) { return contentsOf(boxOf(value)); }
 
 void setExternalSize(const Napi::Value& value, int64_t bytes) {

@@ -24,6 +24,10 @@ std::shared_ptr<T> resourceFromJs(const Napi::Value& value) {
   return std::static_pointer_cast<T>(unwrapResource(value, typeid(T)));
 }
 
+// For a hot path whose caller is sure that `value` is a resource of this addon. It skips that
+// check.
+const std::shared_ptr<void>& knownResource(const Napi::Value& value, const std::type_info& type);
+
 // A share in a live resource of any type.
 std::shared_ptr<void> shareResource(const Napi::Value& value);
 

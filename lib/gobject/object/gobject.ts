@@ -384,7 +384,11 @@ export function eachToNative(
   values: readonly unknown[],
 ): unknown[] {
   const before = releases;
-  const wires = codecs.map(({ toNative, subject }, index) => toNative(values[index], subject));
+  const wires = new Array<unknown>(codecs.length);
+  for (let index = 0; index < wires.length; index++) {
+    const { toNative, subject } = codecs[index]!;
+    wires[index] = toNative(values[index], subject);
+  }
   if (releases !== before) {
     codecs.forEach(({ toNative, subject }, index) => toNative(values[index], subject));
   }

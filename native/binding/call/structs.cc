@@ -127,7 +127,8 @@ struct NumberField {
       : registers(call.realm.state<Registers>()),
         kind(static_cast<Kind>(
             checkIndex(registers.index(kFieldKindRegister), static_cast<size_t>(Kind::Type)))),
-        address(StructMemory::addressOf(resourceFromJs<Argument>(call[0])) +
+        address(StructMemory::addressOf(
+                    std::static_pointer_cast<Argument>(knownResource(call[0], typeid(Argument)))) +
                 registers.index(kFieldOffsetRegister)) {}
 
   Registers& registers;
