@@ -145,6 +145,7 @@ class Members implements StructMaker {
 
   /** The fields that are safe to read without being asked for. */
   valuesOf(struct: Boxed): Record<string, unknown> {
+    checkStruct(this.layout, struct, this.layout.definition.name);
     const { usableFields, knowsItsPointers, definition } = this.layout;
     const shown = usableFields.filter(([, { type }]) => knowsItsPointers || type.isFlat);
     return Object.fromEntries(
@@ -216,22 +217,24 @@ export function restoreContents(layout: Layout, struct: Boxed, contents: unknown
   );
 }
 
+/** A method or an accessor can be applied to anything, whose memory would be another. */
+function checkStruct({ Class, definition }: Layout, struct: unknown, subject: string): void {
+  if (!(struct instanceof Class)) throw invalidValue(subject, `a ${definition.name}`, struct);
+}
+
 function accessor(members: Members, name: string): PropertyDescriptor {
-  const { Class, definition } = members.layout;
-  const subject = `${definition.name}.${name}`;
+  const { layout } = members;
+  const subject = `${layout.definition.name}.${name}`;
   let access: FieldAccess | undefined;
   let writer: FieldAccess['write'] | undefined;
-  const check = (struct: unknown): void => {
-    if (!(struct instanceof Class)) throw invalidValue(subject, `a ${definition.name}`, struct);
-  };
   return {
     configurable: true,
     get(this: unknown): unknown {
-      check(this);
+      checkStruct(layout, this, subject);
       return (access ??= members.access(name)).read(this, subject);
     },
     set(this: unknown, value: unknown): void {
-      check(this);
+      checkStruct(layout, this, subject);
       (writer ??= members.writer(name))(this, value, subject);
     },
   };

@@ -12,6 +12,9 @@ const Bag = plugin.type('ValuesBag');
 const func = (name, params, returns) => plugin.module.func(name, { params, returns });
 const data = { type: 'gpointer', nullable: true };
 const echoPointer = () => func('values_echo_gpointer', [data], data);
+const Pair = host.defineStruct('Pair', { name: 'gchararray', default: 'gint', next: 'Pair' });
+const pairs = { type: 'GList', of: Pair, transfer: 'container' };
+const table = { type: 'GHashTable', of: ['gchararray', 'GValue'], transfer: 'full' };
 const used = (value, action) => (action(value), value);
 
 // Each is made anew for each call, since the last call may have disposed of it.
@@ -37,6 +40,11 @@ const receivers = {
   echoValue: () => func('values_echo_gpointer', ['GValue'], 'GValue'),
   refCount: () => func('values_ref_count', ['GObject'], 'guint'),
   sum: () => func('values_via_gint', ['gint', { callback: { params: ['gint'], returns: 'gint' } }]),
+  structClass: () => Pair,
+  struct: () => new Pair({ name: 'a', next: {} }),
+  releasedStruct: () => used(new Pair(), (pair) => pair.release()),
+  echoStructs: () => func('values_echo_gpointer', [pairs], pairs),
+  echoTable: () => func('values_echo_gpointer', [table], table),
   mutex: () => new host.GMutex(),
   heldMutex: () => used(new host.GMutex(), (mutex) => mutex.lock()),
   recMutex: () => new host.GRecMutex(),
@@ -141,7 +149,7 @@ function membersOf(value) {
     require('node:events').prototype,
   ];
   const members = [];
-  for (let each = value; !builtIn.includes(each); each = Object.getPrototypeOf(each)) {
+  for (let each = Object(value); !builtIn.includes(each); each = Object.getPrototypeOf(each)) {
     for (const key of Reflect.ownKeys(each).filter((key) => key !== 'constructor')) {
       const { value: method, get, set } = Object.getOwnPropertyDescriptor(each, key);
       members.push(

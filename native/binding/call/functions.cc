@@ -109,13 +109,16 @@ napi_value callOnPool(const BoundFunction& function, const napi_value* args) {
 template <napi_value (*Body)(const BoundFunction&, const napi_value*)>
 Napi::Value makeFunction(const BoundFunction& bound) {
   const napi_callback callback = [](napi_env env, napi_callback_info info) {
-    void* data = nullptr;
-    napi_get_cb_info(env, info, nullptr, nullptr, nullptr, &data);
-    const auto& function = *static_cast<BoundFunction*>(data);
+    // Most functions have few arguments, which can be fetched along with the data.
+    constexpr size_t kFew = Body == callQuickly ? 0 : 2;
     std::array<napi_value, kMaxParameters + 1> args;
-    size_t count =
-        Body == callQuickly ? 0 : function.signature->wireInputCount + (Body == callOnPool ? 1 : 0);
-    if (count > 0) napi_get_cb_info(env, info, &count, args.data(), nullptr, nullptr);
+    size_t count = kFew;
+    void* data = nullptr;
+    napi_get_cb_info(env, info, kFew == 0 ? nullptr : &count, kFew == 0 ? nullptr : args.data(),
+                     nullptr, &data);
+    const auto& function = *static_cast<BoundFunction*>(data);
+    count = kFew == 0 ? 0 : function.signature->wireInputCount + (Body == callOnPool ? 1 : 0);
+    if (count > kFew) napi_get_cb_info(env, info, &count, args.data(), nullptr, nullptr);
     return runCall(function.realm, [&] { return Body(function, args.data()); });
   };
   const napi_finalize finalize = [](napi_env, void* data, void*) {

@@ -36,7 +36,9 @@ void Invocation::prepare(Realm& realm, const Registers& registers, const napi_va
 }
 
 // First, since any other conversion might run JavaScript, which uses the registers again.
-inline void Invocation::readRegisters(Realm& realm, const Registers& registers, Writer::Mode mode) {
+[[gnu::always_inline]] inline void Invocation::readRegisters(Realm& realm,
+                                                             const Registers& registers,
+                                                             Writer::Mode mode) {
   std::fill_n(passed_.begin(), kMaxDirectArguments, Cell{});
   size_t index = 0;
   for (const Parameter& parameter : signature_.parameters) {
@@ -61,8 +63,9 @@ inline void Invocation::readRegisters(Realm& realm, const Registers& registers, 
   }
 }
 
-inline void Invocation::writeInput(Writer& writer, size_t index, const Napi::Value& wire,
-                                   Writer::Mode mode) {
+[[gnu::always_inline]] inline void Invocation::writeInput(Writer& writer, size_t index,
+                                                          const Napi::Value& wire,
+                                                          Writer::Mode mode) {
   const Parameter& parameter = signature_.parameters[index];
   const CType& type = *parameter.type;
   Cell& cell = cellOf(parameter, index);
@@ -221,7 +224,8 @@ void Invocation::endCallScope() const {
   }
 }
 
-inline void Invocation::receive(const Parameter& parameter, size_t index, void* variable) {
+[[gnu::always_inline]] inline void Invocation::receive(const Parameter& parameter, size_t index,
+                                                       void* variable) {
   Received::Source source;
   source.isResult = true;
   if (parameter.length != kNone) source.length = lengthOf(parameter);
