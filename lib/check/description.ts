@@ -73,3 +73,6 @@ export interface Failure {
   /** Set if the plugin loads, but this one of its types does not. */
   readonly type?: string;
 }
+
+/** Whether a default means "no value". An enum says so with a member, as a GstPad's direction does. */
+export const isUnset = (value: unknown): boolean => value === null || value === 'unknown';

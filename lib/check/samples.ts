@@ -9,6 +9,7 @@ import { isNumberKind } from '../gobject/value/numbers';
 import type { GModule } from '../module';
 import { GError } from '../support/errors';
 import { watchLife } from '../testing/diagnostics';
+import { isUnset } from './description';
 import { prepare } from './steps';
 
 /** Makes a new value each time. */
@@ -110,7 +111,7 @@ function libraryMaker(type: GType, module: GModule): Sample | undefined {
 
 function needsNothing(type: GType): boolean {
   const isInitable = type.interfaces.some(({ name }) => /^G(Async)?Initable$/.test(name));
-  const isNeeded = (it: PropertyDescription): boolean => it.constructOnly && it.default === null;
+  const isNeeded = (it: PropertyDescription): boolean => it.constructOnly && isUnset(it.default);
   if (!type.isObject || type.isAbstract || type.isA('GTypeModule')) return false;
   return !isInitable && !type.properties.some(isNeeded);
 }

@@ -143,10 +143,14 @@ export class Trial {
   }
 
   #emit(object: GObject, signal: string): void {
-    const values = this.#type.signals.find(({ name }) => name === signal)!.params.map(plainValuesOf);
+    const values = this.#type.signals
+      .find(({ name }) => name === signal)!
+      .params.map(plainValuesOf);
     for (const which of [0, 1]) {
       const args = values.map((pair) => pair[which]);
-      announce(args.length > 0 ? `emitting it with ${args.map(picture).join(', ')}` : 'emitting it');
+      announce(
+        args.length > 0 ? `emitting it with ${args.map(picture).join(', ')}` : 'emitting it',
+      );
       releaseValue(object.emit(signal, ...args), object);
     }
   }

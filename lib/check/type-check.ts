@@ -1,6 +1,12 @@
 // Checks one concrete type: the order of the steps, and what each outcome means.
 import type { LifeStage } from '../testing/diagnostics';
-import type { PluginInfo, PropertyInfo, SignalInfo, TypeInfo } from './description';
+import {
+  isUnset,
+  type PluginInfo,
+  type PropertyInfo,
+  type SignalInfo,
+  type TypeInfo,
+} from './description';
 import { excused, some, type Circumstances, type Findings } from './findings';
 import type { LeakOutcome } from './leaks';
 import type { Ending } from './life';
@@ -33,8 +39,6 @@ const plain = (name: string): string => name.replaceAll('_', '').toLowerCase();
 
 /** Why nobody has promised that a bare g_object_new() of this type works, if that is so. */
 function excuseOf(type: TypeInfo, { plugin, constructors }: TypeCheckContext): string | undefined {
-  // An enum says "no value" with a member, as GStreamer's direction of a pad does.
-  const isUnset = (value: unknown): boolean => value === null || value === 'unknown';
   const needed = type.properties.filter(
     (it) => it.flags.includes('construct-only') && isUnset(it.default ?? null),
   );

@@ -3,13 +3,14 @@ const { GError, GType, GValue, GVariant, HostError, spawnPlugin } = require('gob
 const { recordSignals } = require('gobject-host/testing');
 const { inChild } = require('../support/child');
 const { fixture } = require('../support/fixtures');
+const { isMapped, stage } = require('../support/libraries');
 const { sample } = require('../support/samples');
 
 let counters, values;
 beforeAll(async () => {
-  [counters, values] = await Promise.all(
-    [sample('counter'), fixture('values')].map((it) => spawnPlugin(it)),
-  );
+  // A copy, since another test file may have loaded the sample into this process.
+  const { counter } = stage({ counter: sample('counter') });
+  [counters, values] = await Promise.all([counter, fixture('values')].map((it) => spawnPlugin(it)));
 });
 afterAll(() => Promise.all([counters.close(), values.close()]));
 
@@ -20,7 +21,7 @@ test('the plugin runs in another process', () => {
   expect(counters).toMatchObject({ name: 'counter', convention: 'generic', isRunning: true });
   expect(counters.types).toEqual(['DemoMode', 'DemoCounter']);
   expect(counters.pid).not.toBe(process.pid);
-  expect(require('../support/libraries').isMapped(counters.path)).toBe(false);
+  expect(isMapped(counters.path)).toBe(false);
 });
 
 test('properties, signals and calls', async () => {
