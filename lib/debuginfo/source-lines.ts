@@ -111,8 +111,7 @@ export class SourceLines {
   /** The compilation unit that holds the address, and the address in that unit's terms. */
   #unitAt(address: bigint): { unit: Entry; pc: bigint } | undefined {
     const match = ([pointer, bias]: readonly [Pointer | null, bigint]):
-      | { unit: Entry; pc: bigint }
-      | undefined => {
+      { unit: Entry; pc: bigint } | undefined => {
       if (pointer === null) return undefined;
       const [unit, pc] = [Buffer.alloc(STRUCT_SIZE), BigInt.asUintN(64, address - bias)];
       this.#dw.copy(unit, pointer, STRUCT_SIZE);

@@ -11,5 +11,5 @@ make_root trixie $root
 rsync -a --delete --exclude={/.git,/.cache,/build,/dist,/node_modules,/prebuilds} ./ $root/checkout
 in_root $root '
   cd /checkout
-  npm test -- "$@"
+  npm test -- "${@:-test/}"
   echo "Passed on GLib $(pkg-config --modversion gobject-2.0)"' "$@"
