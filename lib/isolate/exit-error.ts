@@ -28,7 +28,10 @@ export function isExitError(error: unknown): error is PluginExitError {
 
 export type ExitCode = 'ERR_PLUGIN_TIMEOUT' | 'ERR_PLUGIN_CRASHED';
 
-export interface Exit extends Pick<PluginExitError, 'signal' | 'exitCode' | 'output' | 'backtrace'> {
+export interface Exit extends Pick<
+  PluginExitError,
+  'signal' | 'exitCode' | 'output' | 'backtrace'
+> {
   readonly code: ExitCode;
   /** The sentences that say what happened and what to do. */
   readonly summary: string;

@@ -76,7 +76,12 @@ function putFirst(env: NodeJS.ProcessEnv, name: string, ours: string | undefined
   if (ours) env[name] = [ours, env[name]].filter(Boolean).join(':');
 }
 
-export function launchOf({ path, env: given, preload = [], isStrict = false }: LaunchRequest): Launch {
+export function launchOf({
+  path,
+  env: given,
+  preload = [],
+  isStrict = false,
+}: LaunchRequest): Launch {
   const native = nativeSection('debugging');
   const env = nodeEnvironment(given);
   const files = [...librariesOfPlugin(path), ...preload.filter((it) => isAbsolute(it))];
@@ -91,7 +96,8 @@ export function launchOf({ path, env: given, preload = [], isStrict = false }: L
     if (use && !isPreloaded && !isProvided) {
       const runtime = use.runtime || runtimeOfCompiler(name);
       // The runtime that replaces malloc() insists on being the first library.
-      const libraries = sanitizers.length > 0 ? [env.LD_PRELOAD, runtime] : [runtime, env.LD_PRELOAD];
+      const libraries =
+        sanitizers.length > 0 ? [env.LD_PRELOAD, runtime] : [runtime, env.LD_PRELOAD];
       env.LD_PRELOAD = libraries.filter(Boolean).join(':');
     }
     putFirst(env, `${SHORT_NAMES[name].toUpperCase()}_OPTIONS`, optionsOf(name, isStrict));
@@ -106,6 +112,7 @@ export function launchOf({ path, env: given, preload = [], isStrict = false }: L
     putFirst(env, 'GLIBC_TUNABLES', tunables);
     for (const [name, value] of Object.entries(plain)) env[name] ??= value;
   }
-  const needsFlag = sanitizers.length > 0 && process.allowedNodeEnvironmentFlags.has(NO_TRAP_HANDLER);
+  const needsFlag =
+    sanitizers.length > 0 && process.allowedNodeEnvironmentFlags.has(NO_TRAP_HANDLER);
   return { env, nodeFlags: needsFlag ? [NO_TRAP_HANDLER] : [], sanitizers };
 }

@@ -83,7 +83,14 @@ export class RemotePlugin implements AsyncDisposable {
   /** Does the work of `spawnPlugin()`. Call that function instead. */
   static async spawn(path: LibraryPath, options?: SpawnOptions): Promise<RemotePlugin> {
     checkOptions(options, SUBJECT, [...OWN_OPTIONS, ...PLUGIN_OPTIONS]);
-    const { timeout = 30_000, env, onOutput, onCrash, onCritical, ...pluginOptions } = options ?? {};
+    const {
+      timeout = 30_000,
+      env,
+      onOutput,
+      onCrash,
+      onCritical,
+      ...pluginOptions
+    } = options ?? {};
     if (timeout !== Infinity) checkInteger(timeout, `${SUBJECT}, timeout`, 1, 2 ** 31 - 1);
     if (onOutput !== undefined) checkFunction(onOutput, `${SUBJECT}, onOutput`);
     if (onCrash !== undefined) checkFunction(onCrash, `${SUBJECT}, onCrash`);

@@ -11,7 +11,8 @@
 
 namespace platform {
 
-// Innermost first. Each address lies within the instruction that was running, or that made the call.
+// Innermost first. Each address lies within the instruction that was running, or that made the
+// call.
 using Stack = std::vector<uintptr_t>;
 
 // The stack of the calling thread.

@@ -20,8 +20,8 @@ struct Sanitizer {
 std::vector<Sanitizer> sanitizersOf(const std::string& path);
 
 // Empty if this process can load the library. Otherwise the library needs a sanitizer that must be
-// the first library of a process, and the text says so and what to do. It continues a sentence about
-// the file.
+// the first library of a process, and the text says so and what to do. It continues a sentence
+// about the file.
 std::string explainMissingSanitizer(const ParsedLibrary& library);
 
 // The environment variables that make a new process check its use of malloc() and free().

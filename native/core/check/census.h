@@ -31,7 +31,8 @@ void markCensus();
 // mark and still exist. Older objects come first.
 std::vector<Leftover> leftovers();
 
-// When the object is finalised, notes the sources, threads and handlers whose user data it still is.
+// When the object is finalised, notes the sources, threads and handlers whose user data it still
+// is.
 void watchDanglers(GObject* object);
 // Those of the noted ones that still exist. The sources and handlers among them are
 // silenced, so that they cannot crash the process.

@@ -48,7 +48,9 @@ void setNextWriter(GLogWriterFunc writer, gpointer data, GDestroyNotify) {
 void reportLogStacks() {
   static std::once_flag once;
   std::call_once(once, [] {
-    platform::redirectExports({{"g_log_set_writer_func", reinterpret_cast<void*>(&g_log_set_writer_func), reinterpret_cast<void*>(&setNextWriter)}});
+    platform::redirectExports(
+        {{"g_log_set_writer_func", reinterpret_cast<void*>(&g_log_set_writer_func),
+          reinterpret_cast<void*>(&setNextWriter)}});
     g_log_set_writer_func(write, nullptr, nullptr);
   });
 }

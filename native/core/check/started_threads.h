@@ -14,8 +14,8 @@ void watchStartedThreads();
 void noteThreadsWithData(gpointer data);
 
 // The functions of the noted threads that have not returned. It waits a moment for them, because a
-// thread that has dropped its reference to an object may only have to return. It gives each function
-// once in the process.
+// thread that has dropped its reference to an object may only have to return. It gives each
+// function once in the process.
 std::vector<GThreadFunc> takeNotedThreads();
 
 }  // namespace core

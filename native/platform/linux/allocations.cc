@@ -1,5 +1,5 @@
-// Each library's imports of malloc() and its kin are rebound to the functions below. The addon's own
-// imports stay as they are, so these functions reach the real allocator, be it a sanitizer's.
+// Each library's imports of malloc() and its kin are rebound to the functions below. The addon's
+// own imports stay as they are, so these functions reach the real allocator, be it a sanitizer's.
 #include "platform/allocations.h"
 
 #include <link.h>

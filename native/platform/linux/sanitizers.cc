@@ -51,9 +51,8 @@ void addSanitizers(const ElfFile& file, const std::vector<Dependency>& needs,
   for (const Marks& marks : kMarks) {
     const auto isKnown = [&](const Sanitizer& it) { return it.name == marks.name; };
     if (std::any_of(found.begin(), found.end(), isKnown)) continue;
-    const auto runtime = std::find_if(needs.begin(), needs.end(), [&](const Dependency& it) {
-      return marks.isRuntime(it.name);
-    });
+    const auto runtime = std::find_if(
+        needs.begin(), needs.end(), [&](const Dependency& it) { return marks.isRuntime(it.name); });
     const auto isCalled = [&](const ElfSymbol& it) {
       return !it.isDefined && startsWith(it.name, marks.import);
     };
@@ -105,7 +104,8 @@ std::string explainMissingSanitizer(const ParsedLibrary& library) {
     if (runtime == library.needed.end()) continue;
     if (Handle::program().symbol(std::string(marks.import)) != nullptr) continue;
     return "was built with -fsanitize=" + std::string(marks.name) +
-           ", and that sanitizer must be in the process from its start. Start Node with LD_PRELOAD=" +
+           ", and that sanitizer must be in the process from its start. Start Node with "
+           "LD_PRELOAD=" +
            std::string(*runtime) + ", or use spawnPlugin or the check command, which do that.";
   }
   return {};
