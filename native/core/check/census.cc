@@ -120,15 +120,15 @@ std::string signalOf(GObject* emitter, gpointer data) {
   for (GType type = G_OBJECT_TYPE(emitter); type != 0; type = g_type_parent(type)) {
     owners.push_back(type);
   }
-  const std::string type = G_OBJECT_TYPE_NAME(emitter);
+  std::string typeName = G_OBJECT_TYPE_NAME(emitter);
   for (const GType owner : owners) {
     const Owned<guint> signals(g_signal_list_ids(owner, &count));
     for (guint index = 0; index < count; index++) {
       const guint signal = signals.get()[index];
-      if (findHandler(emitter, data, signal) != 0) return type + "::" + g_signal_name(signal);
+      if (findHandler(emitter, data, signal) != 0) return typeName + "::" + g_signal_name(signal);
     }
   }
-  return type;
+  return typeName;
 }
 
 // This is the last moment at which the address can only mean this object. The rest of its finalize
