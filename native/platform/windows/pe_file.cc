@@ -21,7 +21,13 @@ constexpr uint16_t kIsDll = 0x2000;
 constexpr uint32_t kIsExecutable = 0x20000000;
 constexpr uint32_t kIsWritable = 0x80000000;
 constexpr uint64_t kByOrdinal = uint64_t{1} << 63;
-enum DirectoryIndex : uint32_t { kExports = 0, kImports = 1, kFunctions = 3, kDelayedImports = 13 };
+enum DirectoryIndex : uint32_t {
+  kExports = 0,
+  kImports = 1,
+  kFunctions = 3,
+  kRelocations = 5,
+  kDelayedImports = 13
+};
 
 // Tables can overlap, so without limits a small file could describe gigabytes.
 constexpr size_t kMaxSections = 96;
@@ -98,12 +104,18 @@ class Reader {
     if (!isMapped_) requireTail(header);
   }
 
-  // Windows does not map MinGW's table of symbols, but a file that lacks its end is half-written.
+  // A file ends with its relocations, and then perhaps with MinGW's symbols. A linker may set the
+  // file's length first, so the size at the start of either table is zero until it is written.
   void requireTail(std::string_view header) const {
-    if (const uint64_t symbols = numberAt<uint32_t>(header, 12)) {
-      const uint64_t names = symbols + uint64_t{numberAt<uint32_t>(header, 16)} * kSymbolSize;
-      if (names != symbols) slice(bytes_, names, numberAt<uint32_t>(bytes_, names));
+    const Directory relocations = directory(kRelocations);
+    bool isWritten =
+        relocations.size == 0 || number<uint32_t>(uint64_t{relocations.address} + 4) != 0;
+    const uint64_t symbols = numberAt<uint32_t>(header, 12);
+    const uint64_t names = symbols + uint64_t{numberAt<uint32_t>(header, 16)} * kSymbolSize;
+    if (symbols != 0 && names != symbols) {
+      isWritten &= !slice(bytes_, names, numberAt<uint32_t>(bytes_, names)).empty();
     }
+    if (!isWritten) throw FormatError("is only half-written");
   }
 
   void readSection(std::string_view entry) {
