@@ -18,6 +18,12 @@ const KNOWN_LEAKS = [
   // Functions of GIMarshallingTests and Regress that leak by themselves. Their cases say how.
   { test: /GIMarshallingTests-.*-where-the-library-leaks/, blocks: 9 },
   { test: /Regress-.*-where-the-library-leaks/, blocks: 1 },
+  // leaver.c replaces a class's finalize and does not chain up.
+  { test: /calls-decide-not-imports/, blocks: 2 },
+  // waiting.c starts a thread for each call, and this test does not join them.
+  { test: /meets-that-deadlock-in-every-call-by-wait_on_cond/, blocks: 300 },
+  // Two frames are still lent when the thread ends, and only JavaScript can unmap them.
+  { test: /a-frame-stays-valid-for-as-long-as/, blocks: 3 },
   // The one PeasEngine for a .plugin file is kept on purpose: extensions point into it.
   { test: /an-extension-is-created-for-an-interface/, blocks: 14 },
   // faulty.c leaks on purpose. Its run starts between two tests, and has the earlier one's name.

@@ -13,6 +13,8 @@ echo detect_leaks=1 >".cache/$(basename "$(node -p process.execPath)").options"
 export ASAN_OPTIONS="log_path='$reports/report':exitcode=0:abort_on_error=1:handle_segv=0"
 # Some measure the growth of memory, of which the quarantine for freed blocks is a part.
 ASAN_OPTIONS+=:quarantine_size_mb=16
+# GCC 12's LeakSanitizer guesses the bounds of a thread's dynamic TLS, and crashes on a wrong guess.
+ASAN_OPTIONS+=:intercept_tls_get_addr=0
 ASAN_OPTIONS+=":symbolize=0:detect_leaks=0:include_if_exists='$PWD/.cache/%b.options'"
 export UBSAN_OPTIONS="log_path='$reports/report':abort_on_error=1:print_stacktrace=1:symbolize=0"
 

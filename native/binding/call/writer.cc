@@ -239,6 +239,8 @@ size_t storeField(Realm& realm, StructMemory* memory, const CTypeRef& type, cons
     memory->keep(field, type->size, type->isFlat ? nullptr : scratch);
   } else if (!type->isFlat && (!written->isOwned() || written->isInline)) {
     core::markNeverFreed(new std::shared_ptr<core::Scratch>(scratch));
+  } else if (!type->isFlat && !type->isOwned()) {
+    core::markNeverFreed(*reinterpret_cast<void**>(field));
   }
   if (type->isFlat) return length;
   core::Received::Source old;
