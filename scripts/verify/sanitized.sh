@@ -8,7 +8,10 @@ build_copy() {
   enter_copy "$1"
   cp -p test/fixtures/planted.cc native/core
   # As a shared library beside another sanitizer, GCC's UBSan would ignore log_path.
-  CXXFLAGS="$flags" LDFLAGS="$flags -static-libubsan -Wl,--exclude-libs,libubsan.a" npm run --silent build
+  local link='-static-libubsan -Wl,--exclude-libs,libubsan.a'
+  # Node exports uninstrumented copies of templates, such as the one that counts a shared_ptr down.
+  link+=' -Wl,-Bsymbolic-functions'
+  CXXFLAGS="$flags" LDFLAGS="$flags $link" npm run --silent build
   # Reports go to files: a test may expect its child to die, or not look at what it printed.
   reports=$PWD/.cache/reports
   export G_SLICE=always-malloc G_DEBUG=gc-friendly
