@@ -113,6 +113,30 @@ test('g_main_context_invoke leads to the main thread, unless that is waiting for
   });
 });
 
+test.each([
+  ['a later call waits for it', true],
+  ['the same thread invokes again while it is joined', false],
+])('a function that was sent to the main thread runs once and in order if %s', async (_, waits) => {
+  const order = await run(
+    async ({ c, fires }, { waits }) => {
+      await fires();
+      await new Promise(setImmediate);
+      c('expect_invoke')();
+      const thread = c('start_invoking', { returns: 'gpointer' })();
+      const hasInvoked = c('has_invoked', { returns: 'gboolean' });
+      c('go_on')();
+      // Without a turn of the event loop, so that the functions stay queued.
+      const nap = new Int32Array(new SharedArrayBuffer(4));
+      while (!hasInvoked()) Atomics.wait(nap, 0, 0, 1);
+      if (waits) c('wait_until_invoked')();
+      const returns = { type: 'gchararray', transfer: 'full' };
+      return c('finish_invoking', { params: ['gpointer'], returns })(thread);
+    },
+    { waits },
+  );
+  expect(order).toBe('first second');
+});
+
 test("sources fire on a plugin's loop thread, and on ours again when it has ended", async () => {
   const isDriving = await run(async ({ host, c, fires, until }) => {
     await fires();

@@ -4,6 +4,7 @@
 
 #include "core/base/thread_state.h"
 #include "core/loop/default_context.h"
+#include "core/loop/queued_invocations.h"
 #include "core/loop/stall_watch.h"
 #include "core/loop/work_pool.h"
 
@@ -40,16 +41,18 @@ bool mustRunHere() {
 
 void invokeOnDriver(GMainContext* context, gint priority, GSourceFunc function, gpointer data,
                     GDestroyNotify notify) {
-  if (!default_context::isDefault(context) || g_main_context_is_owner(context)) {
+  if (function == nullptr || !default_context::isDefault(context) ||
+      g_main_context_is_owner(context)) {
     return g_main_context_invoke_full(context, priority, function, data, notify);
   }
   // A call that JavaScript makes, with .async() or without, stands for a C program's main thread.
   const bool isCallFromJs = isPoolThread() || ThreadState::current().nativeCall != 0;
-  if (isCallFromJs || mustRunHere()) {
-    const default_context::Visit visit;
-    return g_main_context_invoke_full(context, priority, function, data, notify);
+  if (!isCallFromJs) {
+    if (!mustRunHere()) return queued_invocations::add(priority, function, data, notify);
+    queued_invocations::runHere();  // this thread's earlier functions go first
   }
-  g_idle_add_full(priority, function, data, notify);
+  const default_context::Visit visit;
+  g_main_context_invoke_full(context, priority, function, data, notify);
 }
 
 }  // namespace core
