@@ -32,6 +32,21 @@ export function startUp(): Table {
   return [['start-up', 'ms', 'MiB'], ...rows];
 }
 
+export function lengths(): Table {
+  const counts = [100, 1000, 10_000, 100_000];
+  const runs = counts.map((count) => runNode('lengths', `${count}`));
+  return [
+    ['ns for each item, of', ...counts.map((count) => whole(count))],
+    ...Object.keys(runs[0]!).map((row) => [row, ...runs.map((run) => run[row]!.toFixed(1))]),
+  ];
+}
+
+export function spawned(): Table {
+  const runs = repeat(3, () => runNode('spawned'));
+  const best = (row: string): string => Math.min(...runs.map((run) => run[row]!)).toFixed(1);
+  return [['awaited', 'µs'], ...Object.keys(runs[0]!).map((row) => [row, best(row)])];
+}
+
 export function threads(): Table {
   const signals = runNode('scenarios', 'threadSignals');
   const inWorkers = (row: string): string => runNode('scenarios', 'workers', row).gain!.toFixed(2);

@@ -29,3 +29,29 @@ const guint8* calls_megabyte(gsize* length) {
   *length = sizeof bytes;
   return bytes;
 }
+
+/* For lengths.ts. No other binding calls these, so the typelib need not have them. */
+static GList* kept_list;
+static gint* kept_numbers;
+static gchar** kept_strings;
+static gsize kept_count;
+
+void calls_keep(guint count) {
+  kept_count = count;
+  kept_numbers = g_new0(gint, count);
+  kept_strings = g_new0(gchar*, count + 1);
+  for (guint i = 0; i < count; i++) {
+    kept_list = g_list_prepend(kept_list, g_object_new(CALLS_TYPE_ITEM, NULL));
+    kept_strings[i] = g_strdup("hello world");
+  }
+}
+
+GList* calls_kept_list(void) { return kept_list; }
+gchar** calls_kept_strings(void) { return kept_strings; }
+
+const gint* calls_kept_numbers(gsize* count) {
+  *count = kept_count;
+  return kept_numbers;
+}
+
+void calls_ignore(gconstpointer container) {}
