@@ -2,12 +2,17 @@
 import { defineConfig } from 'rolldown';
 
 const entries = [
+  // An entry exports plain properties. Any other file exports getters, which are slower.
+  'core',
   // What package.json names.
   'index',
   'gstreamer/index',
   'introspection/index',
   'testing/index',
   'cli/main',
+  // Modules that are loaded on first use. See lib/support/on-first-use.ts.
+  'define/definitions',
+  'isolate/remote-plugin',
   // Programs that run in child processes.
   'isolate/child',
   'isolate/symbolizer',
@@ -16,8 +21,15 @@ const entries = [
   // Inner modules that the tests reach.
   'check/rules',
   'introspection/typelib/index',
-  'native/loader',
   'plugin/conventions/index',
+];
+
+// Node spends half a millisecond on each file. So each group is one file: the module that it names,
+// and all that this module imports, except what an earlier group has taken.
+const groups = [
+  { name: 'core', test: /[\\/]lib[\\/]core\.ts$/ },
+  { name: 'main', test: /[\\/]lib[\\/]index\.ts$/ },
+  { name: 'namespace', test: /[\\/]lib[\\/]introspection[\\/]index\.ts$/ },
 ];
 
 // An application's bundler moves core.js away from the addon. This check stands before the file's
@@ -32,7 +44,10 @@ if (typeof __filename !== 'string' || !/dist[\\/]core\.js$/.test(__filename)) {
 }`;
 
 export default defineConfig({
-  input: Object.fromEntries(entries.map((name) => [name, `lib/${name}.ts`])),
+  input: {
+    ...Object.fromEntries(entries.map((name) => [name, `lib/${name}.ts`])),
+    'native/loader': 'lib/native/loader-for-tests.ts',
+  },
   platform: 'node',
   external: [/^node:/, 'commander', 'node-gyp-build'],
   preserveEntrySignatures: 'allow-extension',
@@ -46,7 +61,6 @@ export default defineConfig({
     comments: { jsdoc: false },
     intro: (chunk) => (chunk.name === 'core' ? refuseToBeBundled : ''),
     chunkFileNames: '[name].js',
-    // Each file costs Node half a millisecond, so all that the main entry point needs is one file.
-    codeSplitting: { groups: [{ name: 'core', test: /[\\/]lib[\\/]index\.ts$/ }] },
+    codeSplitting: { groups },
   },
 });

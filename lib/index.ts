@@ -1,3 +1,5 @@
+import { finishEntryPoint } from './support/on-first-use';
+
 export { GError, HostError, type HostErrorCode } from './support/errors';
 export * from './module';
 export * from './plugin';
@@ -10,3 +12,5 @@ export * from './gobject/type';
 export * from './gobject/value';
 export * from './isolate';
 export * from './log';
+
+finishEntryPoint();

@@ -1,14 +1,31 @@
+const path = require('node:path');
 const { inChild, runNode } = require('./support/child');
-const { fixture } = require('./support/fixtures');
+const { fixture, root } = require('./support/fixtures');
 const { sample } = require('./support/samples');
 
-test('the main job loads two files of the package', async () => {
-  const loaded = await inChild((host, file) => {
-    const counter = host.loadPlugin(file).type('DemoCounter').create({ step: 2 });
+async function filesLoadedBy(program) {
+  const report = 'console.log(JSON.stringify(Object.keys(require.cache)))';
+  const script = `(${program})(${JSON.stringify(sample('counter'))}); ${report}`;
+  const paths = JSON.parse((await runNode(['-e', script])).stdout);
+  const names = paths.map((file) => path.relative(root, file).replaceAll(path.sep, '/'));
+  return names.filter((name) => name.startsWith('dist/')).sort();
+}
+
+test('the main job loads three files of the package', async () => {
+  const loaded = await filesLoadedBy((file) => {
+    const counter = require('gobject-host').loadPlugin(file).type('DemoCounter').create();
     counter.on('changed', () => counter.label).emit('bump');
-    return Object.keys(require.cache).flatMap((path) => /\/dist\/(.*)/.exec(path)?.[1] ?? []);
-  }, sample('counter'));
-  expect(loaded.sort()).toEqual(['core.js', 'index.js']);
+  });
+  expect(loaded).toEqual(['dist/core.js', 'dist/index.js', 'dist/main.js']);
+});
+
+test('a call through a namespace loads three files of the package', async () => {
+  const loaded = await filesLoadedBy(() => {
+    const { defineNamespace } = require('gobject-host/introspection');
+    const now = { symbol: 'g_get_real_time', returns: 'gint64' };
+    defineNamespace({ name: 'Clock', functions: { now } }).now();
+  });
+  expect(loaded).toEqual(['dist/core.js', 'dist/introspection/index.js', 'dist/namespace.js']);
 });
 
 test('an uncaught error shows a readable line, and with source maps the TypeScript', async () => {
@@ -37,7 +54,7 @@ test('a first use that overflows the stack does no lasting harm', async () => {
 });
 
 test('a late module that overflows the stack leaves one copy of each class', async () => {
-  const result = await inChild(async (host, path) => {
+  const result = await inChild(async (host, file) => {
     const descend = () => {
       try {
         descend();
@@ -46,11 +63,49 @@ test('a late module that overflows the stack leaves one copy of each class', asy
       }
     };
     descend();
-    const remote = await host.spawnPlugin(path);
+    const remote = await host.spawnPlugin(file);
     const bag = await remote.create('ValuesBag', { aVariant: new host.GVariant('i', 7) });
     return (await bag.get('aVariant')) instanceof host.GVariant;
   }, fixture('values'));
   expect(result).toBe(true);
+});
+
+test('a first definition that overflows the stack can be made again', async () => {
+  const result = await inChild((host) => {
+    let failures = 0;
+    const descend = () => {
+      try {
+        return descend();
+      } catch {
+        failures++;
+        return host.GType.nextFundamentalId;
+      }
+    };
+    descend();
+    const Deep = host.GType.registerStatic({ name: 'StartUpDeep' });
+    return { isObject: Deep.create() instanceof host.GObject, hasOverflowed: failures > 1 };
+  });
+  expect(result).toEqual({ isObject: true, hasOverflowed: true });
+});
+
+test('what is first used after require.cache was emptied belongs to the same copy', async () => {
+  const result = await inChild(async () => {
+    const first = require('gobject-host');
+    for (const file of Object.keys(require.cache)) {
+      if (!file.endsWith('.node')) delete require.cache[file];
+    }
+    const second = require('gobject-host');
+    const ownsWhatItLoads = async (host, name) =>
+      host.GType.registerStatic({ name }).create() instanceof host.GObject &&
+      (await host.spawnPlugin(1).catch((error) => error)) instanceof host.HostError;
+    return {
+      areTwoCopies: first.GType !== second.GType,
+      second: await ownsWhatItLoads(second, 'StartUpSecond'),
+      first: await ownsWhatItLoads(first, 'StartUpFirst'),
+      isSecondCached: require('gobject-host') === second,
+    };
+  });
+  expect(result).toEqual({ areTwoCopies: true, second: true, first: true, isSecondCached: true });
 });
 
 test('what is first used after jest.resetModules() belongs to the same copy', async () => {
@@ -62,4 +117,13 @@ test('what is first used after jest.resetModules() belongs to the same copy', as
   expect(() => new host.GMutex().unlock()).toThrow(host.HostError);
   expect(() => host.subscribeToLogs(7)).toThrow(host.HostError);
   await expect(host.spawnPlugin('./absent.so')).rejects.toThrow(host.HostError);
+});
+
+test('the same holds if only another entry point was required', () => {
+  jest.resetModules();
+  const { defineNamespace } = require('gobject-host/introspection');
+  const name = { symbol: 'g_type_from_name', params: ['gchararray'], returns: 'GType' };
+  const object = defineNamespace({ name: 'Types', functions: { name } }).name('GObject');
+  jest.resetModules();
+  expect(object.constructor.registerStatic({ name: 'StartUpOther' }).parent).toBe(object);
 });

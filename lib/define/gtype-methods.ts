@@ -2,9 +2,7 @@
 // declares GType lies below this one and may not import it.
 import { GType, indexOfType, resolveType } from '../gobject/type/gtype';
 import { native } from '../gobject/type/native';
-import { addInterfaceCheck, removeInterfaceCheck } from './interface-checks';
-import { addInterfaceDynamic, registerDynamic } from './plugins';
-import * as register from './register';
+import { definitions } from './deferred';
 import type { GTypePlugin } from './type-module';
 import type {
   BasesOf,
@@ -23,7 +21,6 @@ import type {
   VfuncName,
   WithVfuncs,
 } from './typing';
-import { callerOf, describeVfuncs } from './vfuncs';
 
 declare module '../gobject/type/gtype' {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- the only way to add static members
@@ -221,17 +218,20 @@ function addMembers<Target extends object>(
 }
 
 addMembers(GType, {
-  registerStatic: (definition: unknown) => register.registerClass(definition, 'registerStatic'),
-  registerInterface: register.registerInterface,
-  registerEnum: (name: unknown, values: unknown) => register.registerValues('Enum', name, values),
-  registerFlags: (name: unknown, values: unknown) => register.registerValues('Flags', name, values),
-  registerDynamic,
-  registerFundamental: register.registerFundamental,
+  registerStatic: (definition: unknown) =>
+    definitions().registerClass(definition, 'registerStatic'),
+  registerInterface: (definition: unknown) => definitions().registerInterface(definition),
+  registerEnum: (name: unknown, values: unknown) =>
+    definitions().registerValues('Enum', name, values),
+  registerFlags: (name: unknown, values: unknown) =>
+    definitions().registerValues('Flags', name, values),
+  registerDynamic: (definition: unknown) => definitions().registerDynamic(definition),
+  registerFundamental: (definition: unknown) => definitions().registerFundamental(definition),
   get nextFundamentalId() {
-    return register.nextFundamentalId();
+    return definitions().nextFundamentalId();
   },
-  addInterfaceCheck,
-  removeInterfaceCheck,
+  addInterfaceCheck: (check: InterfaceCheck) => definitions().addInterfaceCheck(check),
+  removeInterfaceCheck: (check: InterfaceCheck) => definitions().removeInterfaceCheck(check),
 });
 
 addMembers<GType>(GType.prototype, {
@@ -243,23 +243,23 @@ addMembers<GType>(GType.prototype, {
     return native.plugin(indexOfType(type!), indexOfType(ofInterface!));
   },
   vfunc(name: unknown) {
-    return callerOf(this, name);
+    return definitions().callerOf(this, name);
   },
   describeVfuncs(descriptions: unknown) {
-    describeVfuncs(this, descriptions);
+    definitions().describeVfuncs(this, descriptions);
     return this;
   },
   addInterface(iface: unknown, implementation: unknown) {
-    register.addInterfaceStatic(this, iface, implementation);
+    definitions().addInterfaceStatic(this, iface, implementation);
   },
   addInterfaceDynamic(iface: unknown, plugin: unknown) {
-    addInterfaceDynamic(this, iface, plugin);
+    definitions().addInterfaceDynamic(this, iface, plugin);
   },
   getClassPrivate(owner: unknown) {
-    return register.getClassPrivate(this, owner ?? this);
+    return definitions().getClassPrivate(this, owner ?? this);
   },
   setClassPrivate(bytes: unknown, owner: unknown) {
-    register.setClassPrivate(this, bytes, owner ?? this);
+    definitions().setClassPrivate(this, bytes, owner ?? this);
   },
 });
 

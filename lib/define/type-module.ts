@@ -1,14 +1,4 @@
-import {
-  addInterfaceInModule,
-  bindModule,
-  bindPlugin,
-  describeProvided,
-  membersOfScript,
-  plugins,
-  registerInModule,
-  withCause,
-} from './plugins';
-import { registerClass, registerValues } from './register';
+import { definitions } from './deferred';
 import type {
   BasesOf,
   ClassDefinition,
@@ -36,10 +26,10 @@ export abstract class GTypePlugin extends GObject {
     const wraps = args[0] === wrapperToken;
     const isModule =
       new.target.prototype === GTypeModule.prototype || new.target.prototype instanceof GTypeModule;
-    super(wrapperToken, wraps ? (args[1] as Members) : membersOfScript(isModule));
+    super(wrapperToken, wraps ? (args[1] as Members) : definitions().membersOfScript(isModule));
     if (wraps) return;
-    if (isModule) bindModule(this as unknown as GTypeModule, args[0]);
-    else bindPlugin(this);
+    if (isModule) definitions().bindModule(this as unknown as GTypeModule, args[0]);
+    else definitions().bindPlugin(this);
   }
 
   /** GLib calls this before it calls `completeTypeInfo()` or `completeInterfaceInfo()`. */
@@ -66,8 +56,8 @@ class NativePlugin extends GTypePlugin {
     const handle = handleOf(this, 'GTypePlugin.use');
     const use =
       this instanceof GTypeModule
-        ? withCause(this, () => loader.use(handle))
-        : plugins.usePlugin(handle);
+        ? definitions().withCause(this, () => loader.use(handle))
+        : definitions().plugins.usePlugin(handle);
     const own = uses.get(this) ?? [];
     own.push(use);
     uses.set(this, own);
@@ -93,7 +83,7 @@ class NativePlugin extends GTypePlugin {
 
   /** Returns the struct sizes of one of the plugin's types. It throws for any other type. */
   completeTypeInfo(type: TypeRef): TypeInfo {
-    return describeProvided(this, type);
+    return definitions().describeProvided(this, type);
   }
 
   /**
@@ -170,8 +160,8 @@ export class GTypeModule extends NativePlugin {
   >(
     definition: ClassDefinition<P, S, V, Parent, Interfaces>,
   ): DefinedType<P, S, V, BasesOf<Parent, Interfaces>> {
-    return registerInModule(this, 'registerType', (source) =>
-      registerClass(definition, 'registerType', source),
+    return definitions().registerInModule(this, 'registerType', (source) =>
+      definitions().registerClass(definition, 'registerType', source),
     ) as never;
   }
 
@@ -180,8 +170,8 @@ export class GTypeModule extends NativePlugin {
     name: string,
     values: Values,
   ): GType<Nicks<Values>> {
-    return registerInModule(this, 'registerEnum', (source) =>
-      registerValues('Enum', name, values, source),
+    return definitions().registerInModule(this, 'registerEnum', (source) =>
+      definitions().registerValues('Enum', name, values, source),
     ) as never;
   }
 
@@ -190,8 +180,8 @@ export class GTypeModule extends NativePlugin {
     name: string,
     values: Values,
   ): GType<Nicks<Values>[]> {
-    return registerInModule(this, 'registerFlags', (source) =>
-      registerValues('Flags', name, values, source),
+    return definitions().registerInModule(this, 'registerFlags', (source) =>
+      definitions().registerValues('Flags', name, values, source),
     ) as never;
   }
 
@@ -201,7 +191,7 @@ export class GTypeModule extends NativePlugin {
     iface: Iface,
     implementation?: InterfaceInfo<Iface, Value>,
   ): void {
-    addInterfaceInModule(this, type, iface, implementation);
+    definitions().addInterfaceInModule(this, type, iface, implementation);
   }
 }
 

@@ -9,16 +9,7 @@ import { isObject, type GObject } from '../gobject/object/gobject';
 import { GType, indexOfType, resolveType } from '../gobject/type/gtype';
 import { Draft, withInstance, type MethodSpec } from './draft';
 import { native, type OverrideWire } from './native';
-
-export const SLOT_SIZE = 8;
-
-export interface Slot {
-  readonly name: string;
-  /** Another name by which it is found. */
-  readonly alias?: string;
-  readonly offset: number;
-  readonly spec: MethodSpec;
-}
+import { providedSlots, SLOT_SIZE, type Slot } from './slots';
 
 type Callable = ((...args: unknown[]) => unknown) & { async(...args: unknown[]): Promise<unknown> };
 
@@ -73,19 +64,12 @@ class Vfunc {
 
 const tables = new Map<GType, Map<string, Vfunc>>();
 
-let findSlots: ((owner: GType) => readonly Slot[] | undefined) | undefined;
-
 export function rememberSlots(owner: GType, slots: readonly Slot[]): void {
   tables.set(owner, new Map(slots.map((slot) => [slot.name, new Vfunc(owner, slot)])));
 }
 
-/** `find` is asked for the slots of each type that has been neither defined nor described here. */
-export function provideSlots(find: NonNullable<typeof findSlots>): void {
-  findSlots = find;
-}
-
 function tableOf(owner: GType): Map<string, Vfunc> | undefined {
-  const slots = tables.has(owner) ? undefined : findSlots?.(owner);
+  const slots = tables.has(owner) ? undefined : providedSlots(owner);
   if (slots) rememberSlots(owner, slots);
   return tables.get(owner);
 }

@@ -1,3 +1,4 @@
+import { finishEntryPoint } from '../support/on-first-use';
 import './forms';
 import './sizes';
 
@@ -19,3 +20,5 @@ export type { Sample } from './sample';
 export { SECOND, type Time } from './time';
 export type { SeekOptions } from './timeline';
 export { defineTransform, type TransformDefinition, type TransformElement } from './transform';
+
+finishEntryPoint();

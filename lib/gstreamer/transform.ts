@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import { isPromise } from 'node:util/types';
 import '../define';
 import type { ClassDefinition, Instance, TypeInfo } from '../define/typing';
-import { rememberSlots, SLOT_SIZE } from '../define/vfuncs';
+import { definitions } from '../define/deferred';
+import { SLOT_SIZE } from '../define/slots';
 import type { GObject } from '../gobject/object';
 import { GType } from '../gobject/type';
 import { Boxed, type Pointer } from '../gobject/value';
@@ -65,7 +66,7 @@ function transformBase(): GType {
   // The struct adds two gbooleans to GstElementClass, and then its functions.
   const offsetOf = (index: number): number =>
     parent.parent!.query()!.classSize + (1 + index) * SLOT_SIZE;
-  rememberSlots(type, [
+  definitions().rememberSlots(type, [
     {
       name: 'offerAllocation',
       offset: offsetOf(SlotIndex.propose_allocation),

@@ -2,6 +2,7 @@
 import { GModule } from '../module/gmodule';
 import { checkAbsolutePath } from '../module/resolve';
 import { invalidValue } from '../support/messages';
+import { finishEntryPoint } from '../support/on-first-use';
 import { checkArray, checkOptions, checkRecord, checkString } from '../support/validate';
 import type { PluginLike } from './library';
 import type { NamespaceModel } from './model';
@@ -107,3 +108,5 @@ export function defineNamespace<const Model extends NamespaceModel>(
     model,
   }) as NamespaceOf<Model>;
 }
+
+finishEntryPoint();

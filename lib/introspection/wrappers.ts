@@ -1,11 +1,11 @@
 // Gives the wrappers of this thread the methods and virtual functions of the loaded namespaces,
 // wherever a wrapper has come from.
-import { native as defineNative } from '../define/native';
-import { provideSlots, SLOT_SIZE, type Slot } from '../define/vfuncs';
+import { provideSlots, SLOT_SIZE, type Slot } from '../define/slots';
 import { extendWrapperClasses } from '../gobject/object/wrapper-classes';
 import { indexOfType, type GType } from '../gobject/type/gtype';
 import { extendBoxedClasses } from '../gobject/value/boxed';
 import { GVariant } from '../gobject/value/variant';
+import { nativeSection } from '../native/addon';
 import { HostError } from '../support/errors';
 import { methodsOf, valueClassOf } from './classes';
 import { withLazy } from './lazy';
@@ -70,7 +70,8 @@ const extendBoxed = warningOnFailure((prototype, type) => {
 function slotOf(member: ClassMember, owner: GType, name: string, model: VfuncModel): Slot {
   function check(): void {
     if (model.unusable !== undefined) throw new Unusable(model.unusable);
-    const sizeOf = (type: GType): number => defineNative.sizes(indexOfType(type)).classSize;
+    const sizeOf = (type: GType): number =>
+      nativeSection('define').sizes(indexOfType(type)).classSize;
     if (model.offset < sizeOf(owner.parent!) || model.offset + SLOT_SIZE > sizeOf(owner)) {
       throw new Unusable("its offset lies outside the struct that the library's class really has");
     }

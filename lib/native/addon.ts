@@ -1,4 +1,6 @@
 // The only file that touches the addon.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { platform } from '../platform';
 import { HostError } from '../support/errors';
 import { packageRoot } from '../support/package-files';
@@ -22,15 +24,35 @@ interface Addon {
   createRealm(hooks: Partial<Hooks>, asyncResource: object): Realm;
 }
 
-function loadAddon(): Addon {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- it has no declarations
-  const findAndLoad = require('node-gyp-build') as (root: string) => Addon;
+/* eslint-disable @typescript-eslint/no-require-imports -- neither of these has declarations */
+
+/** The variables with which a user tells node-gyp-build to look elsewhere. */
+const SEARCH_VARIABLES = ['GOBJECT_HOST_PREBUILD', 'PREBUILDS_ONLY'];
+
+/** Takes the addon from where our own builds put it. That saves 3 ms against node-gyp-build. */
+function loadFromUsualPlace(): Addon | undefined {
+  if (SEARCH_VARIABLES.some((name) => process.env[name])) return undefined;
+  const file = existsSync(join(packageRoot, 'build'))
+    ? 'build/Release/gobject_host.node'
+    : platform.prebuild;
   try {
-    return findAndLoad(packageRoot);
+    return require(join(packageRoot, file)) as Addon;
+  } catch {
+    return undefined; // node-gyp-build finds a better file, or fails with the reason.
+  }
+}
+
+function loadAddon(): Addon {
+  try {
+    return (
+      loadFromUsualPlace() ?? (require('node-gyp-build') as (root: string) => Addon)(packageRoot)
+    );
   } catch (error) {
     throw platform.explainLoadFailure(error, packageRoot);
   }
 }
+
+/* eslint-enable @typescript-eslint/no-require-imports */
 
 // Errors are made here and not in C++, so that `instanceof Error` holds inside Jest's sandbox.
 const hooks: Partial<Hooks> = {

@@ -16,6 +16,7 @@ export const linux: Platform = {
     path.startsWith('/') ? path : `${process.cwd()}/${path.replace(/^(\.\/+)+/, '')}`,
   realPath: (path) => realpathSync.native(path),
 
+  prebuild: `prebuilds/linux-${process.arch}/gobject-host.glibc.node`,
   explainLoadFailure,
 
   compiler: 'cc',

@@ -28,6 +28,8 @@ export interface Platform {
   /** The one spelling of a file that exists: without links, and in its own letter case. Or throws. */
   realPath(path: string): string;
 
+  /** Where the package has its prebuilt addon for this machine, if it has one. */
+  readonly prebuild: string;
   /** Turns the reason why our own addon does not load into what to do. */
   explainLoadFailure(cause: unknown, packageRoot: string): unknown;
 

@@ -52,6 +52,7 @@ export const windows: Platform = {
   absolute: (path) => resolve(path),
   realPath,
 
+  prebuild: `prebuilds/win32-${process.arch}/gobject-host.node`,
   explainLoadFailure(cause) {
     const words = String((cause as Partial<Error> | undefined)?.message);
     if (!words.startsWith('No native build was found')) return cause;

@@ -1,10 +1,13 @@
 // Where the installed package is. The build puts this module into dist/core.js.
-import { join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 
 /** The folder that holds package.json. */
-export const packageRoot = join(__dirname, '..');
+export const packageRoot = dirname(__dirname);
 
-/** The built file of a program that runs in a child process. rolldown.config.mjs lists them. */
+/** The folder of the built JavaScript, with a separator at its end. */
+export const distFolder = __dirname + sep;
+
+/** The built file of an entry in rolldown.config.mjs, such as a program for a child process. */
 export function programFile(entry: string): string {
-  return join(packageRoot, 'dist', `${entry}.js`);
+  return join(distFolder, `${entry}.js`);
 }

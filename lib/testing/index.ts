@@ -1,3 +1,5 @@
+import { finishEntryPoint } from '../support/on-first-use';
+
 export { compilePlugin, type CompileOptions, type SanitizerName } from './compile';
 export { assertFinalized, watchFinalization, type FinalizationWatch } from './finalization';
 export { matchers, type ExpectedLog, type GObjectMatchers } from './matchers';
@@ -8,3 +10,5 @@ export {
   type LogCapture,
   type SignalRecording,
 } from './recorders';
+
+finishEntryPoint();

@@ -1,0 +1,7 @@
+// What every entry point needs. The build makes one file of it, dist/core.js.
+export * from './call';
+export * from './define';
+export * from './gobject/object';
+export * from './gobject/type';
+export * from './gobject/value';
+export * from './module';
