@@ -1,6 +1,7 @@
 // Changes where calls between mapped libraries lead. All of it may throw std::system_error.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string_view>
@@ -40,8 +41,9 @@ bool isHarmlessRuntimeImport(std::string_view name);
 class ImportWatch {
  public:
   // What to record of one import. A number from 0 to 3 means: only a call in which the argument of
-  // that index, a pointer, is not null.
+  // that index can be an address, unlike NULL and a small GINT_TO_POINTER().
   using Rule = int;
+  static constexpr int32_t kLowestAddress = 4096;
   static constexpr Rule kIgnore = -2;
   static constexpr Rule kAnyUse = -1;
 

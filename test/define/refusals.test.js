@@ -249,13 +249,9 @@ describe.each([
 });
 
 test('a type that is defined while a plugin is being opened is not taken for its own', async () => {
-  const result = await inChild(async ({ GModule, GType, loadPluginAsync }, file, { until }) => {
-    const findQuark = GModule.open('libglib-2.0.so.0').func('g_quark_try_string', {
-      params: ['gchararray'],
-      returns: 'GQuark',
-    });
+  const result = await inChild(async ({ GType, loadPluginAsync }, file, { until }) => {
     const loading = loadPluginAsync(file);
-    await until(() => findQuark('slow-opener') !== 0);
+    await until(() => GType.OBJECT.getQData('slow-opener') !== null);
     GType.registerStatic({ name: 'MadeMeanwhile' });
     const plugin = await loading;
     return { types: plugin.types.map(String), isResident: plugin.module.isResident };

@@ -44,6 +44,16 @@ void* checkerFor(std::string_view name) {
   return nullptr;
 }
 
+// Some functions keep nothing of their caller unless one argument is an address.
+ImportWatch::Rule decidingArgumentOf(std::string_view name) {
+  constexpr ImportWatch::Rule kFirstPropertyName = 1;
+  constexpr ImportWatch::Rule kData = 2;
+  if (name == "g_object_new") return kFirstPropertyName;
+  const bool setsData =
+      name == "g_object_set_data" || name == "g_object_set_qdata" || name == "g_type_set_qdata";
+  return setsData ? kData : ImportWatch::kAnyUse;
+}
+
 std::string describe(const ImportWatch::Use& use) {
   return use.isCertain ? std::string("it called ") + use.name + "()"
                        : std::string("it may have used ") + use.name;
@@ -91,8 +101,7 @@ void watchCalls(Image& image, bool hasRun) {
   const auto ruleFor = [&](std::string_view name) {
     if (isHarmlessImport(name)) return ImportWatch::kIgnore;
     if (!hasRun && checkerFor(name) != nullptr) return ImportWatch::kIgnore;
-    constexpr ImportWatch::Rule kFirstPropertyName = 1;
-    return name == "g_object_new" ? kFirstPropertyName : ImportWatch::kAnyUse;
+    return decidingArgumentOf(name);
   };
   try {
     if (!hasRun) platform::rebindImports(image.library, checkerFor);

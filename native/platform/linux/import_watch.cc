@@ -18,7 +18,7 @@ struct Cell {
   uintptr_t wasUsed;
 };
 
-constexpr size_t kThunkSize = 32;
+constexpr size_t kThunkSize = 48;
 // An arm64 thunk reaches a cell that is at most 1 MiB away.
 constexpr size_t kMaxThunks = 16384;
 
@@ -28,17 +28,21 @@ void writeThunk(unsigned char* code, const Cell& cell, ImportWatch::Rule rule) {
   const auto emit = [&](std::initializer_list<unsigned char> bytes) {
     code = std::copy(bytes.begin(), bytes.end(), code);
   };
+  const auto emitNumber = [&](int32_t number) {
+    std::memcpy(code, &number, sizeof(number));
+    code += sizeof(number);
+  };
   // An operand's distance counts from the end of its instruction.
   const auto emitOperand = [&](const void* address, int bytesAfter) {
-    const auto distance = static_cast<int32_t>(static_cast<const unsigned char*>(address) -
-                                               (code + sizeof(int32_t) + bytesAfter));
-    std::memcpy(code, &distance, sizeof(distance));
-    code += sizeof(distance);
+    emitNumber(static_cast<int32_t>(static_cast<const unsigned char*>(address) -
+                                    (code + sizeof(int32_t) + bytesAfter)));
   };
   emit({0xf3, 0x0f, 0x1e, 0xfa});  // endbr64
   if (rule != ImportWatch::kAnyUse) {
-    constexpr std::array<unsigned char, 4> kArguments = {0xff, 0xf6, 0xd2, 0xc9};
-    emit({0x48, 0x85, kArguments.at(rule), 0x74, 16});  // test rdi, rsi, rdx or rcx; jz to the jmp
+    constexpr std::array<unsigned char, 4> kArguments = {0xff, 0xfe, 0xfa, 0xf9};
+    emit({0x48, 0x81, kArguments.at(rule)});  // cmp $kLowestAddress, and rdi, rsi, rdx or rcx
+    emitNumber(ImportWatch::kLowestAddress);
+    emit({0x72, 16});  // jb to the jmp
   }
   emit({0x80, 0x3d});  // cmpb $0, wasUsed, so that threads do not fight over the cache line
   emitOperand(&cell.wasUsed, 1);
@@ -83,14 +87,18 @@ std::set<void**> onlyCalledAmong(std::set<void**> slots, const MappedLibrary& li
 
 void writeThunk(unsigned char* code, const Cell& cell, ImportWatch::Rule rule) {
   const auto distance = static_cast<uint32_t>(reinterpret_cast<const unsigned char*>(&cell) - code);
-  const std::array<uint32_t, 7> instructions = {
-      0x10000010 | (distance >> 2) << 5,                              // adr x16, cell
-      rule == ImportWatch::kAnyUse ? 0xd503201f : 0xb4000080 | rule,  // nop, or cbz xN, to the end
-      0xf9400611,                                                     // ldr x17, wasUsed
-      0xb5000051,                                                     // cbnz x17, to the end
-      0xf9000610,                                                     // str x16, wasUsed
-      0xf9400211,                                                     // ldr x17, target
-      0xd61f0220};                                                    // br x17
+  constexpr uint32_t kNop = 0xd503201f;
+  constexpr uint32_t kPages = ImportWatch::kLowestAddress >> 12;
+  const bool isAnyUse = rule == ImportWatch::kAnyUse;
+  const std::array<uint32_t, 8> instructions = {
+      0x10000010 | (distance >> 2) << 5,                        // adr x16, cell
+      isAnyUse ? kNop : 0xf140001f | kPages << 10 | rule << 5,  // cmp xN, kLowestAddress
+      isAnyUse ? kNop : 0x54000083,                             // b.lo to the end
+      0xf9400611,                                               // ldr x17, wasUsed
+      0xb5000051,                                               // cbnz x17, to the end
+      0xf9000610,                                               // str x16, wasUsed
+      0xf9400211,                                               // ldr x17, target
+      0xd61f0220};                                              // br x17
   std::memcpy(code, instructions.data(), sizeof(instructions));
 }
 

@@ -43,10 +43,12 @@ void writeStub(char* code, const Record& record, ImportWatch::Rule rule) {
   Assembler stub(code);
   if (rule != ImportWatch::kAnyUse) {
     // The first four arguments are in rcx, rdx, r8 and r9.
-    constexpr std::array<unsigned char, 4> kRegisters = {0xc9, 0xd2, 0xc0, 0xc9};
-    const unsigned char prefix = rule < 2 ? 0x48 : 0x4d;
-    stub.emit({prefix, 0x85, kRegisters.at(rule)});  // test register, register
-    stub.emit({0x74, 0x07});                         // jz over the next instruction
+    constexpr std::array<unsigned char, 4> kRegisters = {0xf9, 0xfa, 0xf8, 0xf9};
+    const unsigned char prefix = rule < 2 ? 0x48 : 0x49;
+    static_assert(ImportWatch::kLowestAddress == 0x1000);
+    stub.emit(
+        {prefix, 0x81, kRegisters.at(rule), 0x00, 0x10, 0x00, 0x00});  // cmp $0x1000, register
+    stub.emit({0x72, 0x07});  // jb over the next instruction
   }
   stub.emit({0xc6, 0x05});  // movb $1, isUsed(%rip)
   stub.emitDistanceTo(&record.isUsed, 1);
