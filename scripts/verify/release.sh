@@ -3,18 +3,13 @@
 # the repository's history, in .cache.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
+source scripts/verify/last-release.sh
 bash scripts/setup.sh build demo test
 npm run --silent build
 
-commit=9d46404
-folder=$PWD/.cache/release-$commit
+folder=$PWD/.cache/release-$release_commit
 if [[ ! -f "$folder/.built" ]]; then
-  if ! git cat-file -e "$commit^{commit}" 2>/dev/null; then
-    echo "This needs a git clone with the commit $commit. Run: git fetch --unshallow" >&2
-    exit 1
-  fi
-  rm -rf "$folder" && mkdir -p "$folder"
-  git archive $commit | tar -x -C "$folder"
+  unpack_release "$folder"
   # Unoptimised, since that takes a fraction of the time.
   (cd "$folder" && bash scripts/setup.sh build && CXXFLAGS=-O0 npm run --silent build && touch .built)
 fi
