@@ -188,15 +188,25 @@ export class TypelibFile {
       : { namespace: this.name(at + 8), name, blobType: 0, offset: 0 };
   }
 
-  /** Calls `visit` for each member of this namespace, with the offset of its record. */
-  eachMember(visit: (blobType: number, offset: number) => void): void {
+  /** Where the records of this namespace's members are, by their `BlobType`. */
+  memberOffsets(): number[][] {
+    const offsets: number[][] = [];
+    for (const kind of Object.values(BlobType)) offsets[kind] = [];
+    // Start-up runs this loop for two thousand members, so it calls none of the methods above.
+    const view = this.#view;
+    const last = view.byteLength - 2;
     const end = this.#directory + this.localCount * SIZE.entry;
     for (let at = this.#directory; at < end; at += SIZE.entry) {
-      const blobType = this.#view.getUint16(at, true);
-      const offset = this.#view.getUint32(at + 8, true);
-      if (this.u16(offset) !== blobType) throw this.damaged(`byte ${at} misplaces a member`);
-      visit(blobType, offset);
+      const kind = view.getUint16(at, true);
+      const offset = view.getUint32(at + 8, true);
+      if (offset > last || view.getUint16(offset, true) !== kind) {
+        throw this.damaged(`byte ${at} misplaces a member`);
+      }
+      const others = offsets[kind];
+      if (!others) throw this.damaged(`the member at byte ${offset} is of an unknown kind`);
+      others.push(offset);
     }
+    return offsets;
   }
 
   /** The name of that entry with its namespace, such as `Gio.File`. */
@@ -207,7 +217,8 @@ export class TypelibFile {
 
   /** The names of the shared libraries. */
   get libraries(): string[] {
-    return this.#list(Header.libraries, ',', /^[^\p{Cc}]+$/u);
+    // Anything but control characters. With \p{Cc}, V8 would first load its Unicode tables.
+    return this.#list(Header.libraries, ',', /^[ -~\xa0-\uffff]+$/);
   }
 
   /** The typelibs that this one needs, such as `GLib-2.0`. */

@@ -23,17 +23,13 @@ export class Typelib {
   readonly #file: TypelibFile;
   readonly #find: FindDependency;
   /** Where the records of each `BlobType` are. */
-  readonly #offsets = new Map<number, number[]>(Object.values(BlobType).map((kind) => [kind, []]));
+  readonly #offsets: readonly (readonly number[])[];
   readonly #others = new Map<string, Typelib | undefined>();
 
   constructor(file: TypelibFile, find: FindDependency) {
     this.#file = file;
     this.#find = find;
-    file.eachMember((blobType, offset) => {
-      const offsets = this.#offsets.get(blobType);
-      if (!offsets) throw file.damaged(`the member at byte ${offset} is of an unknown kind`);
-      offsets.push(offset);
-    });
+    this.#offsets = file.memberOffsets();
     const { namespace: name, version, libraries, dependencies } = file;
     this.model = withLazy(
       { name, version, libraries, dependencies },
@@ -54,7 +50,7 @@ export class Typelib {
   #records(kinds: readonly number[]): Map<string, number> {
     const records = new Map<string, number>();
     for (const kind of kinds) {
-      for (const offset of this.#offsets.get(kind)!)
+      for (const offset of this.#offsets[kind]!)
         records.set(this.#file.name(offset + 4), offset);
     }
     return records;
@@ -68,9 +64,9 @@ export class Typelib {
   #typeIndex(): Table<string> {
     const file = this.#file;
     const records = new Map<string, number>();
-    for (const [kind, offsets] of this.#offsets) {
+    for (const kind of Object.values(BlobType)) {
       if (NOT_TYPES.includes(kind)) continue;
-      for (const at of offsets) if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
+      for (const at of this.#offsets[kind]!) if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
     }
     return lazyTable(records, (at) => file.name(at + 4));
   }
