@@ -130,6 +130,15 @@ void forEachLibrary(const std::function<void(const MappedLibrary&)>& visit) {
   if (error) std::rethrow_exception(error);
 }
 
+std::vector<MappedLibrary> librariesFrom(const std::string& name) {
+  std::vector<MappedLibrary> libraries;
+  anyLibrary([&](const dl_phdr_info& info) {
+    if (!libraries.empty() || info.dlpi_name == name) libraries.push_back(toLibrary(info));
+    return false;
+  });
+  return libraries;
+}
+
 std::vector<uintptr_t> mappedBases() {
   std::vector<uintptr_t> bases;
   anyLibrary([&](const dl_phdr_info& info) {

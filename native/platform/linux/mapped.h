@@ -14,6 +14,8 @@ size_t pageSize();
 
 // In the order of loading. A library is not unmapped while it is being visited.
 void forEachLibrary(const std::function<void(const MappedLibrary&)>& visit);
+// The library of this name, and those that were loaded after it.
+std::vector<MappedLibrary> librariesFrom(const std::string& name);
 
 // How many libraries the process has unmapped so far.
 uint64_t unmappedCount();

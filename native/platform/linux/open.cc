@@ -103,10 +103,7 @@ thread_local const Opening* currentOpening = nullptr;
 
 void Opening::prepareLibraries() const {
   // The dynamic linker appends to its list, and holds its lock, so these are exactly the new ones.
-  std::vector<MappedLibrary> added;
-  forEachLibrary([&](const MappedLibrary& it) {
-    if (!added.empty() || it.name == stub->path()) added.push_back(it);
-  });
+  std::vector<MappedLibrary> added = librariesFrom(stub->path());
   if (added.empty()) return;
   keepWhileMapped({added.front(), stub, nullptr, {}});
   added.erase(added.begin());
@@ -161,7 +158,7 @@ Handle Handle::open(const OpenRequest& request) {
   const auto openWith = [&](const std::vector<std::string>& providers) {
     const bool wantsStub = opening.copy || request.hasUserFiles || !providers.empty();
     std::unique_ptr<void, Close> stub(wantsStub ? openStub(opening, providers) : nullptr);
-    const std::vector<uintptr_t> before = mappedBases();
+    const std::vector<uintptr_t> before = stub ? std::vector<uintptr_t>() : mappedBases();
     Handle handle(openOrThrow(opening.name(), flagsOf(request.mode)));
     if (!stub) useSystemLibraries(before);
     // dlsym(RTLD_DEFAULT) and lazy binding still need the scope.
