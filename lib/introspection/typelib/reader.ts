@@ -50,8 +50,7 @@ export class Typelib {
   #records(kinds: readonly number[]): Map<string, number> {
     const records = new Map<string, number>();
     for (const kind of kinds) {
-      for (const offset of this.#offsets[kind]!)
-        records.set(this.#file.name(offset + 4), offset);
+      for (const offset of this.#offsets[kind]!) records.set(this.#file.name(offset + 4), offset);
     }
     return records;
   }
@@ -66,7 +65,8 @@ export class Typelib {
     const records = new Map<string, number>();
     for (const kind of Object.values(BlobType)) {
       if (NOT_TYPES.includes(kind)) continue;
-      for (const at of this.#offsets[kind]!) if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
+      for (const at of this.#offsets[kind]!)
+        if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
     }
     return lazyTable(records, (at) => file.name(at + 4));
   }
