@@ -86,7 +86,7 @@ export class ChildFunctions {
    */
   call(
     id: number,
-    wire: FunctionWire | undefined,
+    wire: FunctionWire | null,
     wires: unknown,
     callbacks: (number | null)[],
     onPool: boolean,

@@ -8,16 +8,15 @@ import type { HostError } from '../support/errors';
 import { invalidState } from '../support/messages';
 import { isOwnFrame, symbolize, type Stack } from './backtrace';
 import { exitError, type ExitCode, type PluginExitError } from './exit-error';
+import { FrameReader, toFrame } from './frames';
 import { launchOf, librariesOfPlugin, type Launch, type LaunchRequest } from './launch';
 import {
   errorFromWire,
-  FrameReader,
   LOG_STACKS,
   MESSAGE_FD,
   REQUEST_FD,
   STACK_FD,
   supervision,
-  toFrame,
   type Message,
 } from './protocol';
 import { SanitizerReportReader } from './sanitizer-report';
@@ -49,7 +48,8 @@ export interface RequestOptions<T> {
   readonly fromNative?: (value: unknown) => T;
 }
 
-interface Pending extends RequestOptions<unknown> {
+interface Pending {
+  readonly options: RequestOptions<unknown>;
   readonly resolve: (value: unknown) => void;
   readonly reject: (error: unknown) => void;
   timer?: NodeJS.Timeout;
@@ -136,7 +136,7 @@ export class ChildLink {
       if (this.#end) throw this.#end;
       const id = ++this.#lastId;
       const frame = toFrame({ id, operation, args });
-      this.#pending.set(id, { ...options, resolve: resolve as Pending['resolve'], reject });
+      this.#pending.set(id, { options, resolve: resolve as Pending['resolve'], reject });
       this.#inLine.add(id);
       if (this.#unsent) this.#unsent.push(frame);
       else this.#pipe(REQUEST_FD).write(frame);
@@ -191,8 +191,9 @@ export class ChildLink {
       const timer = afterSilence(DRAIN_LIMIT, () => this.#pipes().forEach((it) => it.destroy()));
       this.#child.on('close', () => clearTimeout(timer));
     });
-    // A broken pipe says nothing that the exit will not say better.
-    for (const pipe of this.#pipes()) pipe.on('error', () => {});
+    // A broken pipe says nothing that the exit will not say better. What keeps this process alive
+    // is the child's handle, and after the exit the timer above.
+    for (const pipe of this.#pipes()) pipe.on('error', () => {}).unref();
     for (const stream of ['stdout', 'stderr'] as const) {
       this.#child[stream]!.setEncoding('utf8').on('data', (text: string) => {
         this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
@@ -205,12 +206,12 @@ export class ChildLink {
       .setEncoding('utf8')
       .on('data', (text: string) => this.#stacks.read(text));
 
-    const reader = new FrameReader();
+    const reader = new FrameReader((message) => this.#receive(message as Message));
     this.#pipe(REQUEST_FD).resume();
     this.#pipe(MESSAGE_FD)
       .on('data', (chunk: Buffer) => {
         try {
-          for (const message of reader.read(chunk)) this.#receive(message as Message);
+          reader.read(chunk);
         } catch {
           this.#pipe(MESSAGE_FD).destroy();
           this.#killFor('ERR_PLUGIN_CRASHED', 'wrote to a file descriptor that is not its own');
@@ -228,7 +229,8 @@ export class ChildLink {
       clearTimeout(this.#startTimer);
       void Promise.resolve(this.#options.after).then(() => this.#sendUnsent());
     } else if (message.is === 'result' || message.is === 'failure') {
-      const { fromNative, resolve, reject, timer } = this.#pending.get(message.id)!;
+      const { options, resolve, reject, timer } = this.#pending.get(message.id)!;
+      const { fromNative } = options;
       if (message.is === 'result') resolve(fromNative ? fromNative(message.value) : message.value);
       else reject(errorFromWire(message.error));
       clearTimeout(timer);
@@ -256,19 +258,17 @@ export class ChildLink {
       if (this.#unsent || this.#current !== undefined) break;
       const pending = this.#pending.get(id)!;
       this.#inLine.delete(id);
-      if (!pending.isConcurrent) this.#current = id;
+      if (!pending.options.isConcurrent) this.#current = id;
       if (timeout === Infinity) continue;
       pending.timer = afterSilence(timeout, () => {
         if (!this.#pending.has(id)) return;
-        const what = `did not finish ${pending.subject} within ${timeout} ms and was killed`;
+        const what = `did not finish ${pending.options.subject} within ${timeout} ms and was killed`;
         void this.#killHanging(what);
       });
     }
     // As in the same process, only a pending promise keeps this one alive.
-    const method = this.#pending.size > 0 || this.#isClosing ? 'ref' : 'unref';
-    for (const handle of [this.#child, ...this.#pipes().filter((it) => !it.destroyed)]) {
-      handle[method]();
-    }
+    if (this.#pending.size > 0 || this.#isClosing) this.#child.ref();
+    else this.#child.unref();
   }
 
   async #killHanging(what: string): Promise<void> {
@@ -317,7 +317,7 @@ export class ChildLink {
     const how = signal ? `crashed with ${signal}` : `exited with code ${exitCode}`;
     const { code, what } = this.#killedFor ?? {
       code: 'ERR_PLUGIN_CRASHED',
-      what: running ? `${how} during ${running.subject}` : how,
+      what: running ? `${how} during ${running.options.subject}` : how,
     };
     const stack = this.#stacks.death ?? this.#hangStack ?? [];
     const [backtrace = []] = await symbolize([stack], this.#stacks.startTime);

@@ -1,6 +1,5 @@
 // What a parent and its child say to each other. Node's own channel will not do: its writes may
 // still be queued at a crash, and a child that sends it rubbish takes the parent down.
-import { v8 } from '../support/builtins';
 import { GError, HostError, type HostErrorCode } from '../support/errors';
 import { nativeSection } from '../native/addon';
 
@@ -40,40 +39,6 @@ export function errorFromWire(wire: WireError): GError | HostError {
   return 'domain' in wire
     ? new GError(wire.domain, wire.code, wire.message)
     : new HostError(wire.code, wire.message);
-}
-
-const MAGIC = 0x676f6268;
-const HEADER_SIZE = 8;
-
-export function toFrame(value: unknown): Buffer {
-  const body = v8().serialize(value);
-  const header = Buffer.alloc(HEADER_SIZE);
-  header.writeUInt32BE(MAGIC, 0);
-  header.writeUInt32BE(body.length, 4);
-  return Buffer.concat([header, body]);
-}
-
-/** Puts frames together again from the pieces in which they arrive. */
-export class FrameReader {
-  #chunks: Buffer[] = [];
-  #size = 0;
-  #needed = HEADER_SIZE;
-
-  /** The values that are now complete. Throws on anything that is not a frame. */
-  *read(chunk: Buffer): Generator<unknown> {
-    this.#chunks.push(chunk);
-    this.#size += chunk.length;
-    while (this.#size >= this.#needed) {
-      const all = this.#chunks.length === 1 ? this.#chunks[0]! : Buffer.concat(this.#chunks);
-      if (all.readUInt32BE(0) !== MAGIC) throw new Error('This is not a frame.');
-      const end = HEADER_SIZE + all.readUInt32BE(4);
-      const isWhole = all.length >= end;
-      this.#chunks = [isWhole ? all.subarray(end) : all];
-      this.#size = this.#chunks[0]!.length;
-      this.#needed = isWhole ? HEADER_SIZE : end;
-      if (isWhole) yield v8().deserialize(all.subarray(HEADER_SIZE, end));
-    }
-  }
 }
 
 /** See native/platform/process.h. */

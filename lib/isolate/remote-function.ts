@@ -80,7 +80,7 @@ export function remoteFunction<S extends Signature>(
     const isNew = !ids.has(key);
     if (isNew) known.set(session, ids.set(key, ids.size));
 
-    const request = [ids.get(key), isNew ? wire : undefined, wires, callbacks, isConcurrent];
+    const request = [ids.get(key), isNew ? wire : null, wires, callbacks, isConcurrent];
     const options = { subject: `${symbol}()`, isConcurrent };
     const [result, ...changed] = await session.request<unknown[]>('call', request, options);
     changed.forEach((copy, index) => {

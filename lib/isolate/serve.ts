@@ -2,15 +2,14 @@
 import { readSync, writeSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { nativeSection } from '../native/addon';
+import { FrameReader, toFrame } from './frames';
 import {
   errorToWire,
-  FrameReader,
   LOG_STACKS,
   MESSAGE_FD,
   REQUEST_FD,
   STACK_FD,
   supervision,
-  toFrame,
   type Message,
   type Request,
 } from './protocol';
@@ -41,13 +40,15 @@ export function tellParent(value: unknown): void {
 /** Blocks until the parent has answered. */
 export function askParent(value: unknown): unknown {
   send({ is: 'question', value });
-  const reader = new FrameReader();
-  for (;;) {
-    const chunk = Buffer.allocUnsafe(4096);
+  const answers: unknown[] = [];
+  const reader = new FrameReader((answer) => answers.push(answer));
+  const chunk = Buffer.allocUnsafe(4000);
+  while (answers.length === 0) {
     const size = uninterrupted(() => readSync(MESSAGE_FD, chunk));
     if (size === 0) process.exit(0);
-    for (const answer of reader.read(chunk.subarray(0, size))) return answer;
+    reader.read(chunk.subarray(0, size));
   }
+  return answers[0];
 }
 
 export type Operations = Record<string, (...args: never) => unknown>;
@@ -69,13 +70,12 @@ function perform(operations: Operations, { id, operation, args }: Request): void
 export function serve(operations: Operations): void {
   supervision.becomeSupervised();
   nativeSection('debugging').reportStacksTo(STACK_FD, process.argv.includes(LOG_STACKS));
-  const reader = new FrameReader();
-  new Socket({ fd: REQUEST_FD, writable: false })
-    .on('data', (chunk: Buffer) => {
-      for (const request of reader.read(chunk)) perform(operations, request as Request);
-    })
-    .on('error', () => process.exit(0))
-    .on('end', () => process.exit(0));
+  const reader = new FrameReader((request) => perform(operations, request as Request));
+  // With 'data' events, Node would allocate this much for each request.
+  const buffer = Buffer.allocUnsafe(65_536);
+  const callback = (size: number): boolean => (reader.read(buffer.subarray(0, size)), true);
+  const options = { fd: REQUEST_FD, writable: false, onread: { buffer, callback } };
+  new Socket(options).on('error', () => process.exit(0)).on('end', () => process.exit(0));
   // The parent asks for nothing before this, so no plugin runs in a child that could outlive it.
   send({ is: 'ready' });
 }

@@ -36,11 +36,13 @@ export class Session {
   }
 
   /** The result is unpacked. Arguments that may hold more than plain data must be packed. */
-  request<T>(operation: string, args: unknown[], options: RequestOptions<T>): Promise<T> {
-    return this.link.request(operation, args, {
-      ...options,
-      fromNative: (wire) => this.#unpack(wire) as T,
-    });
+  request<T>(
+    operation: string,
+    args: unknown[],
+    { subject, isConcurrent }: Omit<RequestOptions<T>, 'fromNative'>,
+  ): Promise<T> {
+    const fromNative = (wire: unknown): T => this.#unpack(wire) as T;
+    return this.link.request(operation, args, { subject, isConcurrent, fromNative });
   }
 
   /** Sends a request that only cleans up or prepares, so it does not matter if the child is dead. */

@@ -33,7 +33,6 @@ export type Reference =
 
 type Tagged =
   | Reference
-  | { readonly is: 'array'; readonly items: unknown[] }
   | { readonly is: 'record'; readonly entries: [string, unknown][] }
   | { readonly is: 'bytes'; readonly bytes: Uint8Array }
   | { readonly is: 'view'; readonly view: ArrayBufferView }
@@ -113,18 +112,17 @@ export function pack(
     if (value instanceof GValue) {
       return { is: 'value', type: value.type.name, value: visit(value.value, depth) };
     }
-    if (Array.isArray(value)) {
-      return { is: 'array', items: checkArray(value, subject).map((it) => visit(it, depth)) };
-    }
     if (!isPlain(value)) return undefined;
     const entries = Object.entries(value);
     return { is: 'record', entries: entries.map(([key, it]) => [key, visit(it, depth)]) };
   }
 
   function visit(value: unknown, depth: number): unknown {
-    if (value === null || !['object', 'function', 'symbol'].includes(typeof value)) return value;
+    const isPrimitive = Object(value) !== value;
+    if (isPrimitive && typeof value !== 'symbol') return value;
     if (isType(value)) return value.name;
     if (depth > MAX_DEPTH) throw invalidValue(subject, 'a value without cycles', root);
+    if (Array.isArray(value)) return checkArray(value, subject).map((it) => visit(it, depth + 1));
     const tagged = typeof value === 'symbol' ? undefined : tag(value as object, depth + 1);
     if (tagged) return tagged;
     throw invalidValue(subject, "a plain value, or an object of the plugin's own process", value);
@@ -134,10 +132,14 @@ export function pack(
 
 export function unpack(wire: unknown, follow: (reference: Reference) => unknown): unknown {
   if (typeof wire !== 'object' || wire === null) return wire;
+  if (Array.isArray(wire)) {
+    // Not map(), whose result would belong to the realm of the deserializer, outside Jest's sandbox.
+    const items: unknown[] = [];
+    for (const item of wire) items.push(unpack(item, follow));
+    return items;
+  }
   const tagged = wire as Tagged;
   switch (tagged.is) {
-    case 'array':
-      return Array.from(tagged.items, (item) => unpack(item, follow));
     case 'record':
       return Object.fromEntries(tagged.entries.map(([key, it]) => [key, unpack(it, follow)]));
     case 'bytes':

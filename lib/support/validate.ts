@@ -35,7 +35,10 @@ export function checkArray(value: unknown, subject: string, maxLength = 2 ** 24)
   if (value.length > maxLength) {
     throw invalidValue(subject, `at most ${maxLength} elements`, value.length);
   }
-  return Array.from({ length: value.length }, (_, index): unknown => value[index]);
+  // Array.from() takes several times as long.
+  const copy = new Array<unknown>(value.length);
+  for (let index = 0; index < copy.length; index++) copy[index] = value[index];
+  return copy;
 }
 
 export function checkChoice<const T>(value: unknown, subject: string, choices: readonly T[]): T {

@@ -57,9 +57,12 @@ test.each([
   ['a-boolean', false],
   ['a-int64', -(2n ** 63n)],
   ['a-double', -0],
+  ['a-double', 5e-324],
   ['a-enum', 'sky-blue'],
   ['a-flags', ['read', 'top']],
   ['a-string', 'Grüße'],
+  ['a-string', '"\\\n\u{1F600}'],
+  ['a-string', 'long '.repeat(300)],
   ['a-string', null],
   ['a-strv', ['a', '']],
   ['a-bytes', Buffer.from([0, 255])],
@@ -89,6 +92,31 @@ test('variants, types, GValues and megabytes cross', async () => {
     value: 3n,
   });
   expect(big.equals(await bag.get('a-bytes'))).toBe(true);
+  await bag.release();
+});
+
+test('numbers that JSON cannot spell cross unchanged', async () => {
+  const echo = values.func('g_ascii_strtod', {
+    params: ['gchararray', { type: 'gpointer', nullable: true }],
+    returns: 'gdouble',
+  });
+  expect(await Promise.all(['nan', '-inf'].map((text) => echo(text, null)))).toEqual([
+    NaN,
+    -Infinity,
+  ]);
+});
+
+test('requests of every size keep their contents when they are sent without waiting', async () => {
+  const bag = await values.create('ValuesBag');
+  bag.on('echo-a-bytes', (given) => given).on('echo-a-string', (given) => given);
+  const sent = Array.from({ length: 120 }, (_, index) =>
+    index % 2 ? Buffer.alloc(index ** 2 * 5, index) : 'ü'.repeat(index * 10),
+  );
+  const answers = await Promise.all(
+    sent.map((it) => bag.emit(typeof it === 'string' ? 'echo-a-string' : 'echo-a-bytes', it)),
+  );
+  const hex = (it) => it.toString('hex');
+  expect(answers.map(hex)).toEqual(sent.map(hex));
   await bag.release();
 });
 
