@@ -374,6 +374,11 @@ export function handleOf(object: GObject, subject = 'GObject'): number {
   return handle;
 }
 
+/** How many wrappers have been released so far. */
+export function releaseCount(): number {
+  return releases;
+}
+
 /**
  * Converts values that go to C together. Converting one value can run a getter or a value form that
  * releases an earlier object, whose handle may then belong to another object. So if anything was

@@ -61,6 +61,8 @@ export interface RawFunctions {
   readonly now: (...wires: unknown[]) => unknown;
   /** Settles with all outputs, and then the new contents of each buffer, or null if unchanged. */
   readonly onPool: (settle: Settle, ...wires: unknown[]) => void;
+  /** Both functions work, and keep their library mapped, until this is collected or disposed of. */
+  readonly lease: Resource<'lease'>;
 }
 
 export interface FunctionSection {

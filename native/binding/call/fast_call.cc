@@ -45,7 +45,7 @@ FastCall::FastCall(Realm& realm, const Signature& signature)
   if (!signature.isDirect) interface_ = signature.interface;
 }
 
-inline core::Cell FastCall::argument(size_t index, Pin& pin) const {
+[[gnu::always_inline]] inline core::Cell FastCall::argument(size_t index, Pin& pin) const {
   const core::ValueType& type = parameters_[index];
   if (type.kind != Kind::Object) return registers_.read(kFirstArgumentRegister + index, type.kind);
   const size_t handle = registers_.index(kFirstArgumentRegister + index);
@@ -55,7 +55,7 @@ inline core::Cell FastCall::argument(size_t index, Pin& pin) const {
 }
 
 template <size_t... Index>
-[[gnu::flatten]] core::Cell FastCall::run(const FastCall& self, void* address) {
+core::Cell FastCall::run(const FastCall& self, void* address) {
   [[maybe_unused]] std::array<Pin, sizeof...(Index)> pins;
   [[maybe_unused]] const std::array<core::Cell, sizeof...(Index)> cells = {
       self.argument(Index, pins[Index])...};

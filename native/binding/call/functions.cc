@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 
+#include "binding/call/call_target.h"
 #include "binding/call/closures.h"
 #include "binding/call/fast_call.h"
 #include "binding/call/invocation.h"
@@ -16,21 +17,21 @@ struct BoundFunction {
   Realm& realm;
   Registers& registers;
   std::shared_ptr<const Signature> signature;
-  // JavaScript's resource owns it, so that disposing of that lets the library go.
-  std::weak_ptr<const core::Symbol> symbol;
+  std::shared_ptr<CallTarget> target;
   void* userData;
   std::optional<FastCall> quick;
+};
 
-  std::shared_ptr<const core::Symbol> liveSymbol() const {
-    auto live = symbol.lock();
-    if (G_UNLIKELY(!live)) refuseDisposed();
-    live->checkUsable();
-    return live;
-  }
+// JavaScript holds this as a resource, so that disposing of that lets the library go.
+class Lease {
+ public:
+  explicit Lease(std::shared_ptr<CallTarget> target) : target_(std::move(target)) {}
+  Lease(const Lease&) = delete;
+  Lease& operator=(const Lease&) = delete;
+  ~Lease() { target_->dispose(); }
 
-  [[noreturn, gnu::noinline]] void refuseDisposed() const {
-    throw core::invalidState(signature->subject + " has been disposed of. Call func() again.");
-  }
+ private:
+  std::shared_ptr<CallTarget> target_;
 };
 
 // A call that does not depend on the JavaScript thread, which may end first.
@@ -45,7 +46,7 @@ struct DetachedCall {
   }
 
   explicit DetachedCall(const BoundFunction& function)
-      : symbol(function.liveSymbol()),
+      : symbol(function.target->share()),
         signature(function.signature),
         invocation(*signature, symbol->address) {}
 
@@ -58,8 +59,8 @@ struct DetachedCall {
 napi_value callInPlace(const BoundFunction& function, const napi_value* args,
                        Invocation::Numbers& numbers) {
   Realm& realm = function.realm;
-  const auto symbol = function.liveSymbol();
-  Invocation invocation(*function.signature, symbol->address);
+  const CallTarget::Use use(*function.target);
+  Invocation invocation(*function.signature, use.address());
   invocation.prepare(realm, function.registers, args, Writer::Mode::InPlace, function.userData);
   Frame& frame = *realm.environment.frame;
   if (!invocation.lentArrays().empty()) frame.lendToC(&invocation.lentArrays());
@@ -89,7 +90,7 @@ napi_value callNow(const BoundFunction& function, const napi_value* args) {
 // Nothing: see fast_call.h.
 napi_value callQuickly(const BoundFunction& function, const napi_value*) {
   // Letting go of the symbol can close its library, which can call JavaScript, so that comes first.
-  const core::Cell result = (*function.quick)(function.liveSymbol()->address);
+  const core::Cell result = (*function.quick)(CallTarget::Use(*function.target).address());
   function.quick->deliver(result);
   return nullptr;
 }
@@ -136,15 +137,17 @@ Napi::Value makeFunction(const BoundFunction& bound) {
 // bind(symbol, signature, userData)
 Napi::Value bind(const Call& call) {
   const auto signature = Signature::fromJs(call.realm, call[1]);
-  const BoundFunction bound{call.realm,
-                            call.realm.state<Registers>(),
-                            signature,
-                            resourceFromJs<core::Symbol>(call[0]),
-                            borrowedPointerFromJs(call.realm, call[2]).address,
-                            FastCall::plan(call.realm, *signature)};
+  const BoundFunction bound{
+      call.realm,
+      call.realm.state<Registers>(),
+      signature,
+      std::make_shared<CallTarget>(resourceFromJs<core::Symbol>(call[0]), signature->subject),
+      borrowedPointerFromJs(call.realm, call[2]).address,
+      FastCall::plan(call.realm, *signature)};
   Napi::Object functions = Napi::Object::New(call.env);
   functions["now"] = bound.quick ? makeFunction<callQuickly>(bound) : makeFunction<callNow>(bound);
   functions["onPool"] = makeFunction<callOnPool>(bound);
+  functions["lease"] = resourceToJs(call.env, std::make_shared<Lease>(bound.target));
   return functions;
 }
 

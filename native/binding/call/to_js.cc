@@ -14,8 +14,14 @@ Napi::Value fileNameToJs(Realm& realm, const char* name) {
   return bytesToJs(realm.env, name, std::strlen(name));
 }
 
+Napi::Value itemToWire(Realm& realm, core::Argument& leaf) {
+  return toWire(realm, std::move(leaf));
+}
+Napi::Value itemToWire(Realm& realm, core::Received& item) { return receivedToWire(realm, item); }
+
 // Passing the items as the arguments of one call is several times faster than setting each.
-Napi::Value itemsToJs(Realm& realm, std::vector<core::Received>& items) {
+template <class Item>
+Napi::Value itemsToJs(Realm& realm, std::vector<Item>& items) {
   constexpr size_t kBatch = 512;
   const Napi::Function append = realm.hook(hooks::kAppendItems);
   std::array<napi_value, 1 + kBatch> args;
@@ -23,8 +29,7 @@ Napi::Value itemsToJs(Realm& realm, std::vector<core::Received>& items) {
   auto item = items.begin();
   do {
     size_t count = 1;
-    while (count < args.size() && item != items.end())
-      args[count++] = receivedToWire(realm, *item++);
+    while (count < args.size() && item != items.end()) args[count++] = itemToWire(realm, *item++);
     args[0] = append.Call(count, args.data());
   } while (item != items.end());
   return {realm.env, args[0]};
@@ -50,7 +55,7 @@ Napi::Value receivedToWire(Realm& realm, core::Received& value) {
         return bytesToJs(realm.env, value.numbers, value.numberCount * type.item->size);
       [[fallthrough]];
     default:
-      return itemsToJs(realm, value.items);
+      return value.leaves.empty() ? itemsToJs(realm, value.items) : itemsToJs(realm, value.leaves);
   }
 }
 

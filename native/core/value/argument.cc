@@ -4,24 +4,12 @@ namespace core {
 namespace {
 
 // GParamSpec has no is_floating(), but sinking a floating one leaves its count as it was.
-bool sinkIfFloating(GParamSpec* spec) {
+bool sinkParamIfFloating(GParamSpec* spec) {
   const guint before = spec->ref_count;
   g_param_spec_ref_sink(spec);
   if (spec->ref_count == before) return true;
   g_param_spec_unref(spec);
   return false;
-}
-
-bool sinkIfFloating(Kind kind, gpointer pointer) {
-  if (kind == Kind::Object && G_IS_OBJECT(pointer) && g_object_is_floating(pointer)) {
-    g_object_ref_sink(pointer);
-    return true;
-  }
-  if (kind == Kind::Variant && g_variant_is_floating(static_cast<GVariant*>(pointer))) {
-    g_variant_ref_sink(static_cast<GVariant*>(pointer));
-    return true;
-  }
-  return kind == Kind::Param && sinkIfFloating(static_cast<GParamSpec*>(pointer));
 }
 
 // An interface may be implemented by something that is no GObject, and an object may be passed
@@ -32,10 +20,17 @@ bool canReference(gpointer object) {
 
 }  // namespace
 
-Argument Argument::returned(ValueType type, Cell cell, Transfer transfer) {
-  const bool sunk =
-      type.hasOwner() && cell.pointer != nullptr && sinkIfFloating(type.kind, cell.pointer);
-  return {type, cell, sunk ? Transfer::Full : transfer};
+bool Argument::sinkIfFloating(Kind kind, gpointer pointer) {
+  if (pointer == nullptr) return false;
+  if (kind == Kind::Object && G_IS_OBJECT(pointer) && g_object_is_floating(pointer)) {
+    g_object_ref_sink(pointer);
+    return true;
+  }
+  if (kind == Kind::Variant && g_variant_is_floating(static_cast<GVariant*>(pointer))) {
+    g_variant_ref_sink(static_cast<GVariant*>(pointer));
+    return true;
+  }
+  return kind == Kind::Param && sinkParamIfFloating(static_cast<GParamSpec*>(pointer));
 }
 
 void Argument::own() {

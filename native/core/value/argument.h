@@ -86,7 +86,10 @@ class Argument {
   }
 
   // What a C function has returned. A floating reference is ours, whatever `transfer` says.
-  static Argument returned(ValueType type, Cell cell, Transfer transfer);
+  static Argument returned(ValueType type, Cell cell, Transfer transfer) {
+    const bool isSunk = type.kind >= Kind::Object && sinkIfFloating(type.kind, cell.pointer);
+    return {type, cell, isSunk ? Transfer::Full : transfer};
+  }
   static Argument peek(ValueType type, const GValue* value) {
     return {type, peekCell(type.kind, value), Transfer::None};
   }
@@ -113,6 +116,7 @@ class Argument {
   }
 
  private:
+  static bool sinkIfFloating(Kind kind, gpointer pointer);
   void movePointerInto(GValue* value);
   void free();
 

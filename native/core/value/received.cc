@@ -29,6 +29,14 @@ Argument instanceToValue(gpointer instance, Transfer transfer) {
   return copy;
 }
 
+bool isLeaf(const CType& type) { return type.form <= Form::FileName && !type.isInline; }
+
+inline Argument readLeaf(const CType& type, const void* variable, const Received::Source& source) {
+  const Cell cell = readCell(type.type.kind, variable);
+  return source.isResult ? Argument::returned(type.type, cell, type.transfer)
+                         : Argument(type.type, cell, type.transfer);
+}
+
 Received::Source forItems(const CType& item, Received::Source source) {
   source.isResult = source.isResult && item.isOwned();
   return source;
@@ -41,13 +49,10 @@ bool isAllZero(const char* bytes, size_t size) {
 }
 
 Received::Received(const CTypeRef& ofType, void* variable, const Source& source) noexcept
-    : type(ofType.get()) {
+    : type(ofType.get()), leaf(isLeaf(*type) ? readLeaf(*type, variable, source) : Argument()) {
+  if (G_LIKELY(isLeaf(*type))) return;
   try {
-    if (G_LIKELY(type->form <= Form::FileName)) {
-      readLeaf(variable, source);
-    } else {
-      read(ofType, variable, source);
-    }
+    read(ofType, variable, source);
   } catch (...) {
     failure_ = std::current_exception();
   }
@@ -63,21 +68,30 @@ void Received::discard(const CTypeRef& type, void* variable) noexcept {
   discard(type, variable, {});
 }
 
-inline void Received::readLeaf(void* variable, const Source& source) {
-  if (G_UNLIKELY(type->isInline)) {
-    if (type->isOwned()) {
-      const GValue moved = std::exchange(*static_cast<GValue*>(variable), GValue{});
-      variable = duplicate(&moved, sizeof moved);
-    }
-    leaf = {type->type, pointerCell(variable), type->transfer};
-    return;
+void Received::readInlineValue(void* variable) {
+  if (type->isOwned()) {
+    const GValue moved = std::exchange(*static_cast<GValue*>(variable), GValue{});
+    variable = duplicate(&moved, sizeof moved);
   }
-  const Cell cell = readCell(type->type.kind, variable);
-  leaf = source.isResult ? Argument::returned(type->type, cell, type->transfer)
-                         : Argument(type->type, cell, type->transfer);
+  leaf = {type->type, pointerCell(variable), type->transfer};
+}
+
+// `next` gives the variable of each item in turn.
+template <class NextVariable>
+void Received::readEach(size_t count, const Source& source, NextVariable next) {
+  const CType& item = *type->item;
+  const Source each = forItems(item, source);
+  if (item.form == Form::Plain && isLeaf(item)) {
+    leaves.reserve(count);
+    for (size_t i = 0; i < count; i++) leaves.push_back(readLeaf(item, next(), each));
+  } else {
+    items.reserve(count);
+    for (size_t i = 0; i < count; i++) items.emplace_back(type->item, next(), each);
+  }
 }
 
 void Received::read(const CTypeRef& ofType, void* variable, const Source& source) {
+  if (type->form == Form::Plain) return readInlineValue(variable);
   void* const address = type->isInline ? variable : readCell(Kind::Pointer, variable).pointer;
   isNull = address == nullptr;
   if (isNull || (source.isDiscarded && !type->isOwned())) return;
@@ -175,9 +189,7 @@ void Received::readItems(char* data, size_t count, size_t stride, const Source& 
     numberCount = count;
     return;
   }
-  const Source each = forItems(item, source);
-  items.reserve(count);
-  for (size_t i = 0; i < count; i++) items.emplace_back(type->item, data + i * stride, each);
+  readEach(count, source, [&] { return std::exchange(data, data + stride); });
 }
 
 // A GList starts as a GSList does.
@@ -188,9 +200,7 @@ void Received::readList(GSList* list, const Source& source) {
     static_cast<void>(container_.release());  // it may be a ring, which cannot be freed
     refuseLength("more than " + std::to_string(kMaxItems));
   }
-  const Source each = forItems(*type->item, source);
-  items.reserve(count);
-  for (; list != nullptr; list = list->next) items.emplace_back(type->item, &list->data, each);
+  readEach(count, source, [&] { return &std::exchange(list, list->next)->data; });
 }
 
 void Received::readTable(GHashTable* table, const Source& source) {
@@ -217,6 +227,7 @@ void Received::readTable(GHashTable* table, const Source& source) {
 void Received::own() noexcept {
   try {
     leaf.own();
+    for (Argument& each : leaves) each.own();
     for (Received& item : items) item.own();
     if (numbers != nullptr && (!container_ || type->form == Form::GArray)) {
       container_ = {duplicate(numbers, numberCount * type->item->size), g_free};

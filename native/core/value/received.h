@@ -43,11 +43,13 @@ class Received {
 
  private:
   void read(const CTypeRef& ofType, void* variable, const Source& source);
-  void readLeaf(void* variable, const Source& source);
+  void readInlineValue(void* variable);
   void readStruct(const CTypeRef& ofType, void* address, const Source& source);
   void readArray(char* data, const Source& source);
   void readItems(char* data, size_t count, size_t stride, const Source& source);
   void readList(GSList* list, const Source& source);
+  template <class NextVariable>
+  void readEach(size_t count, const Source& source, NextVariable next);
   void readTable(GHashTable* table, const Source& source);
 
   std::exception_ptr failure_;
@@ -58,7 +60,8 @@ class Received {
   // Which of these holds the value depends on the type's form.
   Argument leaf;
   StructRef structure;
-  std::vector<Received> items;    // keys and values take turns
+  std::vector<Argument> leaves;   // the items of a list or an array, if each is only a leaf
+  std::vector<Received> items;    // any other items; keys and values take turns
   const void* numbers = nullptr;  // the items of an array of numbers
   size_t numberCount = 0;
   bool isNull = false;
