@@ -18,6 +18,17 @@
 namespace platform {
 namespace {
 
+// A program that is not position-independent, as Bun, stands for a function whose address it takes.
+// dlsym() then gives the program's stub, which jumps through a slot that we are about to rebind.
+void* definitionOf(const char* name) {
+  void* address = dlsym(RTLD_DEFAULT, name);
+  Dl_info unused{};
+  void* symbol = nullptr;
+  const bool isStub = dladdr1(address, &unused, &symbol, RTLD_DL_SYMENT) != 0 &&
+                      symbol != nullptr && static_cast<Elf64_Sym*>(symbol)->st_shndx == SHN_UNDEF;
+  return isStub ? dlsym(RTLD_NEXT, name) : address;
+}
+
 struct Lifetimes {
   std::mutex mutex;  // never held during a call of the dynamic linker
   std::set<std::string> toKeep;
@@ -109,8 +120,7 @@ int closeLibrary(void* handle) {
 
 void startLinker(void (*afterClosing)()) {
   lifetimes().afterClosing = afterClosing;
-  redirectExports(
-      {{"dlclose", dlsym(RTLD_DEFAULT, "dlclose"), reinterpret_cast<void*>(closeLibrary)}});
+  redirectExports({{"dlclose", definitionOf("dlclose"), reinterpret_cast<void*>(closeLibrary)}});
 }
 
 }  // namespace platform
