@@ -5,6 +5,15 @@ const text = full('gchararray');
 const glib = GModule.self();
 const refCount = func('ref_count', ['GObject'], 'guint');
 
+test.each([
+  ['buffer', 'buffer'],
+  ['array', array('guint8')],
+])('C gets a megabyte in place as a borrowed %s', (_, spec) => {
+  const addressOf = glib.func('g_strchomp', { params: [spec], returns: 'gsize' });
+  const bytes = new Uint8Array(1_000_000);
+  expect(addressOf(bytes.subarray(1234)) - addressOf(bytes)).toBe(1234n);
+});
+
 describe('lists', () => {
   test('C can walk a GList from either end', () => {
     const join = func('join_list', [{ type: 'GList', of: 'gchararray' }], text);

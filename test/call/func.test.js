@@ -193,6 +193,14 @@ test('a disposed function is an error', () => {
   expect(() => live()).toThrow(failure('ERR_INVALID_STATE', 'disposed'));
 });
 
+test('and so it is while its last call on the pool is pending', async () => {
+  const live = func('values_live', [], 'gint');
+  const pending = live.async();
+  live[Symbol.dispose]();
+  expect(() => live()).toThrow(failure('ERR_INVALID_STATE', 'disposed'));
+  expect(await pending).toEqual(expect.any(Number));
+});
+
 describe('a callback', () => {
   const callback = { params: ['gint'], returns: 'gint' };
   const sum = func('values_sum', ['gint', { callback }], 'gint');
