@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <system_error>
+#include <utility>
 
 #include "core/base/shared_record.h"
 #include "core/loop/attach_wakeup.h"
@@ -16,6 +17,10 @@ namespace {
 constexpr int kWatchMilliseconds = 200;
 // How often we look for new sources if GLib cannot be made to tell of them.
 constexpr int kSearchMilliseconds = 20;
+// See takesPause().
+constexpr int kPauseMilliseconds = 1;
+constexpr int kIdleTurnsBeforePause = 8;
+constexpr gint64 kQuietMicroseconds = 5000;
 
 struct LoopSetUp {
   static constexpr const char* kName = "loop-set-up-1";
@@ -85,11 +90,23 @@ void ContextDriver::tryTurn() {
   }
 }
 
+// The first native call after a turn causes another turn, which costs two thread switches. If many
+// turns in quick succession find nothing to do, one turn after a short pause serves all calls of
+// that pause. A source that is attached, or whose descriptor is ready, still ends a pause at once.
+bool ContextDriver::takesPause(bool hasDispatched) {
+  const gint64 now = g_get_monotonic_time();
+  const bool wasQuiet = now - std::exchange(lastTurn_, now) > kQuietMicroseconds;
+  idleTurns_ = hasDispatched || wasQuiet ? 0 : std::min(idleTurns_ + 1, kIdleTurnsBeforePause);
+  // Never twice in a row, so that the turns end when the calls do.
+  isPausing_ = idleTurns_ == kIdleTurnsBeforePause && !isPausing_;
+  return isPausing_;
+}
+
 void ContextDriver::takeTurn() {
   GMainContext* context = g_main_context_default();
   // A whole iteration, with a poll of its own: the poller's findings would be stale if other code
   // has iterated the context in the meantime.
-  g_main_context_iteration(context, FALSE);
+  const bool isPause = takesPause(g_main_context_iteration(context, FALSE) != FALSE);
 
   gint priority = 0;
   if (g_main_context_prepare(context, &priority)) {
@@ -109,7 +126,8 @@ void ContextDriver::takeTurn() {
   if (!hearsOfNewSources_ && (timeout < 0 || timeout > kSearchMilliseconds)) {
     timeout = kSearchMilliseconds;
   }
-  thread_.mustWakeMainContext = TRUE;
+  if (isPause && timeout != 0) timeout = kPauseMilliseconds;
+  thread_.mustWakeMainContext = isPause ? FALSE : TRUE;
   poller_.arm(std::move(descriptors), timeout);
 }
 

@@ -27,6 +27,7 @@ class ContextDriver {
   void requestTurn();
   void tryTurn();
   void takeTurn();
+  bool takesPause(bool hasDispatched);
 
   const std::shared_ptr<Mailbox> mailbox_;
   ThreadState& thread_ = ThreadState::current();
@@ -36,6 +37,9 @@ class ContextDriver {
   Poller poller_;
   bool isDriving_ = false;
   int retryMilliseconds_ = 0;
+  gint64 lastTurn_ = 0;
+  int idleTurns_ = 0;  // in a row, that dispatched nothing
+  bool isPausing_ = false;
 };
 
 }  // namespace core
