@@ -1,5 +1,6 @@
 // The JavaScript function for a function or a method of a model.
-import { bindFunction } from '../call/function';
+import { bindFunction, signatureOf } from '../call/function';
+import type { Parameter } from '../call/signature';
 import { functionSymbol, typeScopeOf } from '../module/gmodule';
 import { KEEPS_STRINGS, lendingText, LENDS_TEXT } from './lending';
 import type { FunctionModel } from './model';
@@ -23,6 +24,18 @@ export interface Site {
   readonly name: string;
 }
 
+const inputFinders = new WeakMap<Callable, () => readonly Parameter[]>();
+
+/** The C parameter of each argument of a function from `functionAt`, and first that of its instance. */
+export function inputsOf(fn: Callable): readonly Parameter[] {
+  return inputFinders.get(fn)?.() ?? [];
+}
+
+function withInputs(fn: Callable, find: () => readonly Parameter[]): Callable {
+  inputFinders.set(fn, find);
+  return fn;
+}
+
 function bindSymbol(
   { scope, member, table }: Site,
   subject: string,
@@ -44,7 +57,7 @@ function bindSymbol(
     { ...rest, params, ...(starts && { keepsArguments: true }) } as never,
     { method: isMethod, optional: true, scope: typeScopeOf(module) },
   ) as unknown as Callable;
-  return lendsText ? lendingText(call, module) : call;
+  return lendsText ? lendingText(call, module) : withInputs(call, () => signatureOf(call).inputs);
 }
 
 /** `object.method.async` has lost the object, so that is given as the first argument. */
@@ -65,8 +78,8 @@ function bind(site: Site, subject: string): Callable {
   const shape = callShape(name, model, owner);
   const call = bindSymbol(site, subject, model, shape.promise !== undefined);
   if (!shape.promise) return table === 'methods' ? takeInstanceFirst(call) : call;
-  const { finish } = shape.promise;
-  return promiseFunction({
+  const { finish, callback, cancellable } = shape.promise;
+  const joined = promiseFunction({
     subject,
     model,
     shape,
@@ -81,6 +94,11 @@ function bind(site: Site, subject: string): Callable {
       ),
     module: scope.library.moduleWith(model.symbol),
   });
+  return withInputs(joined, () => {
+    const { inputs, params } = signatureOf(call);
+    const declared = table === 'methods' ? params.slice(1) : params;
+    return inputs.filter((each) => each !== declared[callback] && each !== declared[cancellable]);
+  });
 }
 
 /** Stands for a function that cannot be bound. Each call tries again, and throws the reason. */
@@ -90,6 +108,7 @@ function retrying(subject: string, attempt: () => Callable): Callable {
     return (bound ??= attempt()).apply(this, args);
   }
   Object.defineProperty(call, 'name', { value: subject });
+  withInputs(call, () => inputsOf((bound ??= attempt())));
   return Object.assign(call, {
     async: async (...args: unknown[]) => (bound ??= attempt()).async!(...args),
   });

@@ -1,24 +1,17 @@
 // The namespace of a spawned plugin. This process reads the model, and only the child opens a library.
 import { camelCase } from '../gobject/object/members';
 import { invalidState } from '../support/messages';
-import { remoteChannels, type RemoteCallback, type RemoteChannel } from '../support/remote-channel';
+import { remoteChannels, type RemoteChannel } from '../support/remote-channel';
 import { enumMembers } from './classes';
 import { defineLazily } from './lazy';
 import { installMethods, type MethodSource } from './methods';
-import type {
-  ClassModel,
-  EnumModel,
-  NamespaceModel,
-  SignatureModel,
-  StructModel,
-  ValueFacts,
-} from './model';
+import type { ClassModel, EnumModel, NamespaceModel, StructModel } from './model';
 import { memberName, staticName } from './names';
 import { namespaceObject } from './namespace';
 import { splitOptions } from './promises';
 import { own, perMember, TYPE_TABLES, typeIndexOf, withDependencies } from './scope';
 import type { Source, Target } from './serve';
-import { callShape, plainShape, type Owner } from './shape';
+import { callShape, type Owner } from './shape';
 
 /** What a namespace needs of a plugin from `spawnPlugin()`. */
 export interface RemotePluginLike {
@@ -37,23 +30,10 @@ interface Part {
   readonly channel: RemoteChannel;
   readonly source: Source;
   readonly model: NamespaceModel;
-  readonly visible: readonly NamespaceModel[];
 }
 
 function typeIn(model: NamespaceModel, name: string): AnyType | undefined {
   return TYPE_TABLES.map((table) => own<object>(model[table], name)).find(Boolean) as AnyType;
-}
-
-function callbackOf(
-  { visible }: Part,
-  { type, callback, scope = 'call' }: ValueFacts,
-): RemoteCallback | undefined {
-  if (type === 'GClosure') return { scope: 'forever', needsAnswer: true };
-  if (callback === undefined) return undefined;
-  const [namespace, name = ''] = typeof callback === 'string' ? callback.split('.') : [];
-  const named = own(visible.find((each) => each.name === namespace)?.callbacks, name);
-  const model: SignatureModel = typeof callback === 'string' ? (named ?? {}) : callback;
-  return { scope, needsAnswer: plainShape(model).outputs.length > 0 || model.throws === true };
 }
 
 function remoteFunction(
@@ -66,19 +46,17 @@ function remoteFunction(
   const owner: Owner = type === undefined ? model : typeIn(model, type)!;
   const subject = [model.name, type, memberName(name)].filter(Boolean).join('.');
   const shape = callShape(name, owner[table]![name]!, owner);
-  // The instance, which is null for a function, goes before the arguments.
-  const callbacks = [undefined, ...shape.inputs.map((input) => callbackOf(part, input))];
 
   async function call(instance: unknown, given: unknown[], how: Target['how']): Promise<unknown> {
     const { values = given, signal } = how === 'promise' ? splitOptions(subject, shape, given) : {};
     const target: Target = { namespace: model.name, type, table, name, how };
+    // The instance, which is null for a function, goes before the arguments.
     const args = [table === 'methods' ? instance : null, ...values];
     return channel.call({
       subject,
       source,
       target,
       args,
-      callbacks,
       isConcurrent: how !== 'now',
       signal,
     });
@@ -103,7 +81,6 @@ function use(
     source,
     target,
     args,
-    callbacks: [],
     isConcurrent: false,
   });
 }
@@ -180,7 +157,7 @@ export function remoteNamespace(
   const known = namespacesOf(channel).get(model);
   if (known) return known;
   const visible = withDependencies(model, source.searchPath);
-  const parts = visible.map((each) => ({ channel, source, model: each, visible }));
+  const parts = visible.map((each) => ({ channel, source, model: each }));
   const namespace = namespaceObject(model, {
     function: (name) => remoteFunction(parts[0]!, undefined, 'functions', name),
     type: (name) => remoteType(parts[0]!, name),

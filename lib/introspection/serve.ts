@@ -1,7 +1,8 @@
 // The child's half of the namespace of a spawned plugin. See remote.ts.
+import type { Parameter } from '../call/signature';
 import { HostError } from '../support/errors';
 import { suggest } from '../support/messages';
-import { functionAt } from './functions';
+import { functionAt, inputsOf } from './functions';
 import type { PluginLike } from './library';
 import type { NamespaceModel, StructModel } from './model';
 import { memberName } from './names';
@@ -24,8 +25,15 @@ export interface Target {
   readonly how: 'now' | 'pool' | 'promise' | 'new' | 'get' | 'set';
 }
 
-/** Does what a `Target` says. The first argument is the instance, or for `new` its values. */
-export type MemberServer = (target: Target, args: unknown[], signal?: AbortSignal) => unknown;
+/**
+ * Does what a `Target` says. The first argument is the instance, or for `new` its values.
+ * `argumentsFor` is told the C parameter of each argument, which says how to call back a function.
+ */
+export type MemberServer = (
+  target: Target,
+  argumentsFor: (inputs: readonly (Parameter | undefined)[]) => unknown[],
+  signal?: AbortSignal,
+) => unknown;
 
 function checkField(name: unknown, type: string, { fields = {} }: StructModel): string {
   const names = Object.keys(fields).map(memberName);
@@ -42,16 +50,20 @@ export function serveNamespace(source: Source, plugin: PluginLike): MemberServer
   const root = Scope.of(model, searchPath, plugin);
   namespaceOf(root);
 
-  return ({ namespace, type, table, name, how }, [first, ...rest], signal) => {
+  return ({ namespace, type, table, name, how }, argumentsFor, signal) => {
     const scope = root.split(namespace)[0]!;
     const member = type === undefined ? undefined : scope.member(type);
-    if (how === 'new') return Reflect.construct(typeOf(member!) as ObjectConstructor, [first]);
+    if (how === 'new')
+      return Reflect.construct(typeOf(member!) as ObjectConstructor, argumentsFor([]));
     if (how === 'get' || how === 'set') {
-      const field = checkField(rest[0], member!.qualifiedName, member!.model);
+      const [first, key, value] = argumentsFor([]);
+      const field = checkField(key, member!.qualifiedName, member!.model);
       const struct = first as Record<string, unknown>;
-      return how === 'get' ? struct[field] : void (struct[field] = rest[1]);
+      return how === 'get' ? struct[field] : void (struct[field] = value);
     }
     const fn = functionAt({ scope, member, table: table!, name: name! });
+    const inputs = inputsOf(fn);
+    const [first, ...rest] = argumentsFor(table === 'methods' ? inputs : [undefined, ...inputs]);
     if (how === 'pool') return table === 'methods' ? fn.async!(first, ...rest) : fn.async!(...rest);
     return fn.apply(first, how === 'promise' ? [...rest, { signal }] : rest);
   };

@@ -6,6 +6,7 @@ import {
   type Source,
   type Target,
 } from '../introspection/serve';
+import type { ArgumentsFor } from './child-arguments';
 
 const sources = new Map<number, Source>();
 const servers = new Map<number, MemberServer>();
@@ -23,15 +24,15 @@ export interface MemberRequest {
 export function useMember(
   plugin: PluginLike,
   request: MemberRequest,
-  args: () => unknown[],
+  argumentsFor: ArgumentsFor,
 ): unknown {
   const { id, source, target, callId } = request;
   if (source) sources.set(id, source);
   if (!servers.has(id)) servers.set(id, serveNamespace(sources.get(id)!, plugin));
   const serve = servers.get(id)!;
-  if (target.how !== 'promise') return serve(target, args());
+  if (target.how !== 'promise') return serve(target, argumentsFor);
   const controller = new AbortController();
-  const result = Promise.resolve(serve(target, args(), controller.signal));
+  const result = Promise.resolve(serve(target, argumentsFor, controller.signal));
   running.set(callId, controller);
   return result.finally(() => running.delete(callId));
 }

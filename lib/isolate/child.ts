@@ -10,11 +10,19 @@ import { loadPlugin, type Plugin, type PluginOptions } from '../plugin';
 import { GType } from '../gobject/type/gtype';
 import { isBoxed, type Boxed } from '../gobject/value/boxed';
 import { isPointer, type Pointer } from '../gobject/value/pointer';
+import { ChildArguments } from './child-arguments';
 import { ChildFunctions } from './child-functions';
 import { abortMember, useMember, type MemberRequest } from './child-members';
 import { errorToWire } from './protocol';
 import { askParent, serve, tellParent } from './serve';
-import { pack, unpack, type ClassFacts, type Invocation, type Reference } from './values';
+import {
+  pack,
+  unpack,
+  type ClassFacts,
+  type Invocation,
+  type LentFunctions,
+  type Reference,
+} from './values';
 
 interface Loan {
   readonly id: number;
@@ -84,15 +92,13 @@ function lent(id: number): Loan['value'] {
 const toParent = (value: unknown): unknown => pack(value, 'A result', lend);
 
 function fromParent<T>(wire: unknown): T {
-  return unpack(wire, (it) =>
-    it.is === 'callback' ? parentFunction(it.id, it.needsAnswer) : lent(it.id),
-  ) as T;
+  return unpack(wire, ({ id }) => lent(id)) as T;
 }
 
 function parentFunction(
   callback: number,
   needsAnswer: boolean,
-  waits = needsAnswer,
+  waits: boolean,
 ): (...args: unknown[]) => unknown {
   return (...args) => {
     const invocation: Invocation = { callback, args: toParent(args), needsAnswer };
@@ -111,7 +117,8 @@ function typeNamed(name: string): GType {
   }
 }
 
-const functions = new ChildFunctions({ module: () => plugin().module, toParent, fromParent });
+const childArguments = new ChildArguments({ toParent, fromParent });
+const functions = new ChildFunctions({ module: () => plugin().module, toParent, childArguments });
 
 const operations = {
   load(path: string, options: PluginOptions) {
@@ -137,10 +144,11 @@ const operations = {
     disconnects.set(callback, () => object.off(name, handler));
   },
 
-  member(request: MemberRequest, wires: unknown) {
-    const result = useMember(plugin(), request, () => fromParent(wires));
-    return result instanceof Promise ? result.then(toParent) : toParent(result);
-  },
+  member: (request: MemberRequest, wires: unknown, callbacks: LentFunctions) =>
+    childArguments.during(wires, callbacks, (argumentsFor) => {
+      const result = useMember(plugin(), request, argumentsFor);
+      return result instanceof Promise ? result.then(toParent) : toParent(result);
+    }),
   abort: abortMember,
 
   disconnect(callback: number) {

@@ -1,42 +1,16 @@
 // The parent's end of RemotePlugin.func().
-import { isPromise } from 'node:util/types';
-import { invalidValue } from '../support/messages';
 import { checkArray, checkOptions, checkString } from '../support/validate';
 import { bytesOf } from '../call/buffers';
-import { toGError } from '../call/callbacks';
 import type { Signature } from '../call/typing';
 import type { Boxed } from '../gobject/value/boxed';
-import type { Callback, Session } from './session';
-import { copyInto, definitionsIn, isDataStruct } from './structs';
+import { packArguments } from './remote-callbacks';
+import type { Session } from './session';
+import { copyInto, definitionsIn } from './structs';
 import type { RemoteFunction } from './typing';
-import { pack, type CallbackMode, type CallbackReply, type FunctionWire } from './values';
+import { pack, type FunctionWire } from './values';
 
 /** For each child, the number by which it knows each function. */
 const known = new WeakMap<Session, Map<string, number>>();
-
-/** Only the child knows the callback's signature, so it says with each call what it wants. */
-function lendFunction(session: Session, user: Callback): number {
-  const id = session.addCallback((given, ...params): CallbackReply => {
-    const mode = given as CallbackMode;
-    if (mode.isGone || mode.isLast) session.removeCallback(id);
-    if (mode.isGone) return {};
-    try {
-      const answer = user(...params);
-      const result = mode.needsResult ? answer : undefined;
-      if (isPromise(result))
-        throw invalidValue(
-          'The result of a handler or callback',
-          'a value, since C is waiting',
-          result,
-        );
-      return { result, structs: params.map((param) => (isDataStruct(param) ? param : null)) };
-    } catch (error) {
-      if (mode.throws) return { error: toGError(error) };
-      throw error;
-    }
-  });
-  return id;
-}
 
 function describe(symbol: string, signature: unknown): FunctionWire {
   const given = checkOptions(signature, symbol, [
@@ -70,12 +44,7 @@ export function remoteFunction<S extends Signature>(
 
   async function call(args: unknown[], isConcurrent: boolean): Promise<unknown> {
     const session = currentSession();
-    const isFunction = (arg: unknown): arg is Callback => typeof arg === 'function';
-    const wires = session.pack(
-      args.map((arg) => (isFunction(arg) ? null : arg)),
-      subject,
-    );
-    const callbacks = args.map((arg) => (isFunction(arg) ? lendFunction(session, arg) : null));
+    const [wires, callbacks] = packArguments(session, args, subject);
     const ids = known.get(session) ?? new Map<string, number>();
     const isNew = !ids.has(key);
     if (isNew) known.set(session, ids.set(key, ids.size));

@@ -1,8 +1,9 @@
 // The parent's end of the calls that the namespace of a spawned plugin makes.
 import type { HandleExtender, MemberCall, RemoteChannel } from '../support/remote-channel';
+import { packArguments } from './remote-callbacks';
 import { RemoteHandle, RemoteObject } from './remote-object';
-import type { Callback, Session } from './session';
-import type { ClassFacts, Reference } from './values';
+import type { Session } from './session';
+import type { ClassFacts } from './values';
 
 interface HandleClass {
   readonly Class: typeof RemoteHandle | typeof RemoteObject;
@@ -47,34 +48,24 @@ export class MemberChannel implements RemoteChannel {
     const { subject, source, target, isConcurrent, signal } = request;
     signal?.throwIfAborted();
     const session = this.#session();
-    const references: Reference[] = [];
-    const forThisCall: number[] = [];
-    const sendable = request.args.map((arg, index) => {
-      const callback = request.callbacks[index];
-      if (typeof arg !== 'function' || !callback) return arg;
-      const id = session.addCallback((...params) => {
-        if (callback.scope === 'async') session.removeCallback(id);
-        return (arg as Callback)(...params);
-      });
-      if (callback.scope === 'call') forThisCall.push(id);
-      references.push({ is: 'callback', id, needsAnswer: callback.needsAnswer });
-      return references.at(-1);
-    });
+    const [wires, callbacks] = packArguments(session, request.args, subject);
     const callId = ++this.#lastCall;
     const abort = (): void => void session.post('abort', [callId], subject);
     signal?.addEventListener('abort', abort);
     try {
-      const wire = session.pack(sendable, subject, references);
       const known = this.#sources.get(session) ?? new Map<object, number>();
       const isNew = !known.has(source);
       if (isNew) this.#sources.set(session, known.set(source, known.size));
-      const args = [{ id: known.get(source), source: isNew ? source : null, target, callId }, wire];
+      const args = [
+        { id: known.get(source), source: isNew ? source : null, target, callId },
+        wires,
+        callbacks,
+      ];
       return await session.request('member', args, { subject: `${subject}()`, isConcurrent });
     } catch (error) {
       throw signal?.aborted ? signal.reason : error;
     } finally {
       signal?.removeEventListener('abort', abort);
-      for (const id of forThisCall) session.removeCallback(id);
     }
   }
 }

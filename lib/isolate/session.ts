@@ -54,10 +54,8 @@ export class Session {
     }
   }
 
-  /** `callbacks` are the stand-ins for functions that the value holds. */
-  pack(value: unknown, subject: string, callbacks: readonly Reference[] = []): unknown {
+  pack(value: unknown, subject: string): unknown {
     return pack(value, subject, (item): Reference | undefined => {
-      if (callbacks.includes(item as Reference)) return item as Reference;
       if (!(item instanceof RemoteHandle)) return undefined;
       const { id, session } = loanOf(item, subject);
       if (session === this) return { is: 'handle', id, type: item.typeName };
@@ -89,7 +87,6 @@ export class Session {
   }
 
   #borrow(reference: Reference): RemoteHandle {
-    if (reference.is === 'callback') throw invalidState('A child has no functions to lend.');
     const { id, type } = reference;
     const known = this.#loans.get(id);
     const existing = known?.holder.deref();

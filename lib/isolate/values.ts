@@ -28,8 +28,7 @@ export interface ClassFacts {
 export type Reference =
   // `facts` come with the first object of each class.
   | { readonly is: 'object'; readonly id: number; readonly type: string; facts?: ClassFacts }
-  | { readonly is: 'handle'; readonly id: number; readonly type: string; lineage?: string[] }
-  | { readonly is: 'callback'; readonly id: number; readonly needsAnswer: boolean };
+  | { readonly is: 'handle'; readonly id: number; readonly type: string; lineage?: string[] };
 
 type Tagged =
   | Reference
@@ -56,6 +55,9 @@ export interface FunctionWire {
   readonly signature: unknown;
   readonly definitions: readonly Definition[];
 }
+
+/** For each argument of a call, the id of the parent's function if the argument is one. */
+export type LentFunctions = readonly (number | null)[];
 
 /** What the child wants of a function that was an argument of a C function. */
 export interface CallbackMode {

@@ -11,16 +11,9 @@ export interface MemberCall {
   /** Plain data that names the member. */
   readonly target: object;
   readonly args: readonly unknown[];
-  /** For each argument that may be a function: how long C may call it, and whether C waits. */
-  readonly callbacks: readonly (RemoteCallback | undefined)[];
   /** Whether the child goes on with other calls meanwhile. */
   readonly isConcurrent: boolean;
   readonly signal?: AbortSignal;
-}
-
-export interface RemoteCallback {
-  readonly scope: string;
-  readonly needsAnswer: boolean;
 }
 
 /** `lineage` has the names that a value's type, its ancestors and its interfaces have in C. */

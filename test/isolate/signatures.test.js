@@ -1,4 +1,5 @@
 const { defineEnum, defineStruct, GError, spawnPlugin } = require('gobject-host');
+const { defineNamespace } = require('gobject-host/introspection');
 const { path, full, out, array, Point, flatPoint, Shape, invalid } = require('../call/support');
 
 let remote;
@@ -81,4 +82,25 @@ test('callbacks have user data, out parameters and errors, and a function is a G
   expect(
     await func('invoke_closure', ['GClosure', 'gchararray'], 'gint')((word) => word.length, 'four'),
   ).toBe(4);
+});
+
+test("a namespace's callbacks cross as those of func() do", async () => {
+  const words = out(full(array('gchararray', { lengthParam: 4 })));
+  const inputs = [array('gint', { lengthParam: 1 }), 'gint', { type: 'gint', inout: true }];
+  const question = { params: [...inputs, words, out('gsize')], returns: 'gboolean', throws: true };
+  const term = { callback: { params: ['gint', 'userData'], returns: 'gint' }, scope: 'notified' };
+  const functions = {
+    ask: { symbol: 'sig_ask', params: [{ callback: question }], returns: text },
+    store: { symbol: 'sig_store', params: [term, 'userData', 'destroyNotify'] },
+    call_stored: { symbol: 'sig_call_stored', params: ['gint'], returns: 'gint' },
+  };
+  const Sig = defineNamespace({ name: 'Sig', functions }, { plugin: remote });
+  const fail = () => {
+    throw new GError('test', 1, 'no');
+  };
+  expect(await Sig.ask(fail)).toBe('no');
+  expect(await Sig.ask.async((_, counter) => [true, counter, ['a']])).toBe('10 1 a');
+  await Sig.store((value) => value * 3);
+  expect(await Sig.callStored(4)).toBe(12);
+  await expect(Sig.callStored(fail)).rejects.toEqual(invalid('parameter 1'));
 });
