@@ -28,6 +28,17 @@ test('a call through a namespace loads three files of the package', async () => 
   expect(loaded).toEqual(['dist/core.js', 'dist/introspection/index.js', 'dist/namespace.js']);
 });
 
+test('code that loads on first use does not load namespaces', async () => {
+  const loaded = await filesLoadedBy(() => {
+    const { GType, spawnPlugin } = require('gobject-host');
+    GType.registerStatic({ name: 'StartUpFiles' });
+    spawnPlugin(1).catch(() => {});
+  });
+  expect(loaded).toContain('dist/define/definitions.js');
+  expect(loaded).toContain('dist/isolate/remote-plugin.js');
+  expect(loaded).not.toContain('dist/namespace.js');
+});
+
 test('an uncaught error shows a readable line, and with source maps the TypeScript', async () => {
   const script = ['-e', "require('gobject-host').GType.fromName(7)"];
   const plain = await runNode(script);

@@ -54,7 +54,7 @@ export function serveNamespace(source: Source, plugin: PluginLike): MemberServer
     const scope = root.split(namespace)[0]!;
     const member = type === undefined ? undefined : scope.member(type);
     if (how === 'new')
-      return Reflect.construct(typeOf(member!) as ObjectConstructor, argumentsFor([]));
+      return Reflect.construct(typeOf(member!) as ObjectConstructor, argumentsFor([])) as object;
     if (how === 'get' || how === 'set') {
       const [first, key, value] = argumentsFor([]);
       const field = checkField(key, member!.qualifiedName, member!.model);
