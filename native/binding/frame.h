@@ -13,15 +13,7 @@ namespace binding {
 
 class Frame {
  public:
-  explicit Frame(Realm& realm)
-      : realm_(realm),
-        thread_(realm.environment.thread),
-        outer_(std::exchange(realm.environment.frame, this)),
-        outerCall_(thread_.nativeCall.load(std::memory_order_relaxed)),
-        call_(++thread_.lastCall) {
-    thread_.nativeCall.store(call_, std::memory_order_relaxed);
-    if (G_UNLIKELY(thread_.mustWakeMainContext)) wakeMainContext();
-  }
+  explicit Frame(Realm& realm) : Frame(realm, realm.environment.thread) {}
   Frame(const Frame&) = delete;
   Frame& operator=(const Frame&) = delete;
   ~Frame() {
@@ -55,6 +47,17 @@ class Frame {
   }
 
  private:
+  // `thread` stays in a CPU register, where `thread_` would be read back after each atomic access.
+  Frame(Realm& realm, core::ThreadState& thread)
+      : realm_(realm),
+        thread_(thread),
+        outer_(std::exchange(realm.environment.frame, this)),
+        outerCall_(thread.nativeCall.load(std::memory_order_relaxed)),
+        call_(++thread.lastCall) {
+    thread.nativeCall.store(call_, std::memory_order_relaxed);
+    if (G_UNLIKELY(thread.mustWakeMainContext)) wakeMainContext();
+  }
+
   bool hasErrors() const {
     return errors_ != nullptr || thread_.faults.load(std::memory_order_relaxed) != nullptr;
   }

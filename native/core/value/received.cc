@@ -81,12 +81,19 @@ template <class NextVariable>
 void Received::readEach(size_t count, const Source& source, NextVariable next) {
   const CType& item = *type->item;
   const Source each = forItems(item, source);
-  if (item.form == Form::Plain && isLeaf(item)) {
-    leaves.reserve(count);
-    for (size_t i = 0; i < count; i++) leaves.push_back(readLeaf(item, next(), each));
-  } else {
+  if (item.form != Form::Plain || item.isInline) {
     items.reserve(count);
     for (size_t i = 0; i < count; i++) items.emplace_back(type->item, next(), each);
+    return;
+  }
+  leaves.reserve(count);
+  for (size_t i = 0; i < count; i++) {
+    const Cell cell = readCell(item.type.kind, next());
+    if (each.isResult) {
+      leaves.push_back(Argument::returned(item.type, cell, item.transfer));
+    } else {
+      leaves.emplace_back(item.type, cell, item.transfer);
+    }
   }
 }
 

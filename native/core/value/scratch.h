@@ -39,19 +39,20 @@ class Scratch {
   template <class T, class... Args>
   T& make(Args&&... args) {
     struct Holder : Entry {
+      // With aggregate initialisation, GCC would first fill all of it with zeros.
+      explicit Holder(Args&&... given) : value(std::forward<Args>(given)...) {}
       T value;
     };
-    const auto destroy = [](Entry* entry) { static_cast<Holder*>(entry)->value.~T(); };
-    auto* holder =
-        new (allocate(sizeof(Holder))) Holder{{nullptr, destroy}, T(std::forward<Args>(args)...)};
+    auto* holder = new (allocate(sizeof(Holder))) Holder(std::forward<Args>(args)...);
+    holder->destroy = [](Entry* entry) { static_cast<Holder*>(entry)->value.~T(); };
     holder->older = std::exchange(newest_, holder);
     return holder->value;
   }
 
  private:
   struct Entry {
-    Entry* older;
-    void (*destroy)(Entry*);
+    Entry* older = nullptr;
+    void (*destroy)(Entry*) = nullptr;
   };
   struct alignas(kAlignment) Block {
     Block* older;
