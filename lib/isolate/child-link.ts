@@ -18,6 +18,7 @@ import {
   STACK_FD,
   supervision,
   type Message,
+  type Request,
 } from './protocol';
 import { SanitizerReportReader } from './sanitizer-report';
 import { StackReports, type LogStackObserver } from './stack-reports';
@@ -135,7 +136,7 @@ export class ChildLink {
     return new Promise((resolve, reject) => {
       if (this.#end) throw this.#end;
       const id = ++this.#lastId;
-      const frame = toFrame({ id, operation, args });
+      const frame = toFrame([id, operation, args] satisfies Request);
       this.#pending.set(id, { options, resolve: resolve as Pending['resolve'], reject });
       this.#inLine.add(id);
       if (this.#unsent) this.#unsent.push(frame);

@@ -17,11 +17,7 @@ export type WireError =
   | { readonly domain: string; readonly code: number; readonly message: string }
   | { readonly code: HostErrorCode; readonly message: string };
 
-export interface Request {
-  readonly id: number;
-  readonly operation: string;
-  readonly args: readonly unknown[];
-}
+export type Request = readonly [id: number, operation: string, args: readonly unknown[]];
 
 export type Message =
   | { readonly is: 'ready' }

@@ -53,7 +53,7 @@ export function askParent(value: unknown): unknown {
 
 export type Operations = Record<string, (...args: never) => unknown>;
 
-function perform(operations: Operations, { id, operation, args }: Request): void {
+function perform(operations: Operations, [id, operation, args]: Request): void {
   const succeed = (value: unknown): void => send({ is: 'result', id, value });
   const fail = (error: unknown): void => send({ is: 'failure', id, error: errorToWire(error) });
   try {
