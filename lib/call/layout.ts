@@ -1,7 +1,7 @@
 // Where the fields of a struct or a union lie, and what follows from that for the addon.
 import { invalidValue } from '../support/messages';
 import { Form } from '../native/enums';
-import type { CTypeWire } from '../native/sections/function';
+import type { FieldWire } from '../native/sections/function';
 import { kindOfType, type GType } from '../gobject/type/gtype';
 import type { BoxedClass } from '../gobject/value/boxed';
 import { partsOf, refuseSpec, type CType, type Part } from './c-type';
@@ -46,6 +46,31 @@ const alignUp = (offset: number, alignment: number): number =>
 
 function letterOf({ size, isReal }: Omit<Part, 'offset'>): string {
   return isReal ? (size === 4 ? 'f' : 'd') : 'bsil'[Math.log2(size)]!;
+}
+
+const isSingleValue = ({ form, gtype }: CType): boolean =>
+  form <= Form.fileName && kindOfType(gtype) !== 'pointer';
+
+/** An array or a list that belongs to its struct, with items that the addon can copy. */
+function isOwnedSequence({ form, isOwned, isInline, item }: CType): boolean {
+  if (!item || form > Form.GSList || !isOwned || isInline) return false;
+  return item.isFlat || (isSingleValue(item) && item.isOwned && !item.isInline);
+}
+
+function movedBy(distance: number, { offset, type, length }: FieldWire): FieldWire {
+  return { offset: offset + distance, type, length: length && movedBy(distance, length) };
+}
+
+/** What a copy of a struct must copy in turn, of a value of this type at `offset`. */
+function copiedWithin(type: CType, offset: number): FieldWire[] {
+  if (type.isFlat) return [];
+  if (isSingleValue(type) || isOwnedSequence(type)) return [{ offset, type }];
+  if (!type.isInline) return [];
+  const { item, fields = [], fixedSize = 0 } = type;
+  if (!item) return fields.map((field) => movedBy(offset, field));
+  return Array.from({ length: fixedSize }).flatMap((_, index) =>
+    copiedWithin(item, offset + index * item.size),
+  );
 }
 
 export class Layout {
@@ -167,23 +192,21 @@ export class Layout {
     return this.usableFields.every(([, { type }]) => type.isFlat);
   }
 
-  /** The strings, objects and other single values that the struct points at or has as GValues. */
-  get copiedFields(): NonNullable<CTypeWire['fields']> {
-    const within = (type: CType, offset: number): NonNullable<CTypeWire['fields']> => {
-      if (type.isFlat) return [];
-      if (type.form <= Form.fileName)
-        return kindOfType(type.gtype) === 'pointer' ? [] : [{ offset, type }];
-      if (!type.isInline) return [];
-      const { item, fields = [], fixedSize = 0 } = type;
-      if (!item)
-        return fields.map((field) => ({ offset: offset + field.offset, type: field.type }));
-      return Array.from({ length: fixedSize }).flatMap((_, index) =>
-        within(item, offset + index * item.size),
-      );
-    };
-    return this.knowsItsPointers
-      ? this.usableFields.flatMap(([, { type, offset }]) => within(type, offset))
-      : [];
+  /**
+   * The strings, objects and other single values that the struct points at or has as GValues, and
+   * the arrays and lists that it owns.
+   */
+  get copiedFields(): FieldWire[] {
+    if (!this.knowsItsPointers) return [];
+    const fields = this.usableFields;
+    return fields.flatMap(([, { type, offset, lengthField }]) => {
+      if (lengthField === undefined) return copiedWithin(type, offset);
+      const length = fields.find(([name]) => name === lengthField)?.[1];
+      // Assigning one array would change the length of another that shares the field.
+      const isShared = fields.filter(([, other]) => other.lengthField === lengthField).length > 1;
+      if (!length?.type.numberKind || isShared || !isOwnedSequence(type)) return [];
+      return [{ offset, type, length: { offset: length.offset, type: length.type } }];
+    });
   }
 
   get parts(): Part[] {

@@ -108,6 +108,65 @@ test('a struct that goes to C with transfer full is a copy, with its strings', (
   expect(refCount()).toBe(1);
 });
 
+describe.each([
+  ['GList', { type: 'GList' }],
+  ['GSList', { type: 'GSList' }],
+  ['array with a length', { type: 'array', lengthField: 'count' }],
+  ['zero-terminated array', { type: 'array', zeroTerminated: true }],
+])('a field that owns its %s', (_, spec) => {
+  const Box = defineStruct('Box', { count: 'gint16', items: full({ ...spec, of: 'GObject' }) });
+  const Crate = defineStruct('Crate', { tag: 'gint', box: { type: Box, byValue: true } });
+  const refCount = func('ref_count', ['GObject'], 'guint');
+  let object, box;
+  const held = () => refCount(object) - 1;
+  beforeEach(() => {
+    object = GType.OBJECT.create();
+    box = new Box({ items: [object, object] });
+  });
+
+  test('is freed with its struct', () => {
+    expect(held()).toBe(2);
+    box.release();
+    expect(held()).toBe(0);
+  });
+
+  test.each([
+    ['that C gets', full(Box), full(Box)],
+    ['of a struct that C keeps', Box, Box],
+  ])('is copied into the copy %s', (_, param, returns) => {
+    const copy = func('echo', [param], returns)(box);
+    expect(held()).toBe(4);
+    box.release();
+    expect(copy.items).toEqual([object, object]);
+    copy.items = [object];
+    expect(held()).toBe(1);
+    copy.release();
+    expect(held()).toBe(0);
+  });
+
+  test('is copied for a call by value, and into an enclosing struct', () => {
+    func('echo', [{ type: Box, byValue: true }])(box);
+    expect(held()).toBe(2);
+    const crate = new Crate({ tag: 7, box });
+    box.release();
+    expect(held()).toBe(2);
+    crate.release();
+    expect(held()).toBe(0);
+  });
+});
+
+test("a struct's own numbers and strings outlive the struct that they were copied from", () => {
+  const Row = defineStruct('Row', {
+    numbers: full({ type: 'array', of: 'gint', lengthField: 'count' }),
+    count: 'guint8',
+    words: full({ type: 'GSList', of: 'gchararray' }),
+  });
+  const row = new Row({ numbers: [1, -2, 3], words: ['a', 'b'] });
+  const copy = func('echo', [Row], Row)(row);
+  Object.assign(row, { numbers: [9, 9, 9], words: ['x', 'y'] }).release();
+  expect(copy.toJSON()).toEqual({ numbers: [1, -2, 3], count: 3, words: ['a', 'b'] });
+});
+
 test('a struct may describe a boxed type', () => {
   const Text = defineStruct(
     'Text',

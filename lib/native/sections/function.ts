@@ -14,7 +14,7 @@ export interface CTypeWire {
   readonly structSize?: number;
   readonly isView?: boolean;
   readonly free?: Resource<'symbol'>;
-  readonly fields?: readonly { readonly offset: number; readonly type: CTypeWire }[];
+  readonly fields?: readonly FieldWire[];
   readonly members?: string;
 
   readonly item?: CTypeWire;
@@ -22,6 +22,13 @@ export interface CTypeWire {
   readonly fixedSize?: number;
   readonly hasLength?: boolean;
   readonly zeroTerminated?: boolean;
+}
+
+export interface FieldWire {
+  readonly offset: number;
+  readonly type: CTypeWire;
+  /** The field that has the number of an array's items. */
+  readonly length?: FieldWire;
 }
 
 /** See native/binding/call/signature.h. */

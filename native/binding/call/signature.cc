@@ -41,6 +41,10 @@ void readStruct(Realm& realm, const Description& wire, CType& type) {
   for (uint32_t i = 0; i < fields.Length(); i++) {
     const Description field(fields[i]);
     type.fields.push_back({field.number("offset"), cTypeFromJs(realm, field["type"])});
+    if (!field.has("length")) continue;
+    const Description length(field["length"]);
+    type.fields.back().lengthKind = cTypeFromJs(realm, length["type"])->type.kind;
+    type.fields.back().lengthOffset = length.number("offset");
   }
 }
 

@@ -185,8 +185,8 @@ void Writer::writeInlineStruct(const CType& type, const StructRef& held, void* v
   const StructMemory* memory = StructMemory::of(held);
   const char* source = StructMemory::addressOf(held);
   auto* target = static_cast<char*>(variable);
-  const core::FieldKeeper keep = [this](const CType::Field&, Argument copy) {
-    scratch_.make<Argument>(std::move(copy));
+  const core::FieldKeeper keep = [this](const CType::Field&, std::shared_ptr<const void> copy) {
+    scratch_.make<std::shared_ptr<const void>>(std::move(copy));
   };
   // A struct that owns its fields gets them. What it only points at must stay somewhere.
   const bool outlivesScratch = type.isOwned() && isGiving_;

@@ -11,8 +11,10 @@ std::string CType::identity() const {
                             structSize, fixedSize, freeAddress}) {
     text += ' ' + std::to_string(fact);
   }
-  for (const Field& field : fields)
-    text += '@' + std::to_string(field.offset) + field.type->identity();
+  for (const Field& field : fields) {
+    text += '@' + std::to_string(field.offset) + field.type->identity() +
+            std::to_string(field.lengthOffset) + kindName(field.lengthKind);
+  }
   if (key) text += key->identity();
   if (item) text += item->identity();
   return text + ')';

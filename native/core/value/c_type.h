@@ -33,6 +33,9 @@ struct CType {
   struct Field {
     size_t offset;
     std::shared_ptr<const CType> type;
+    // The integer field that has the number of an array's items. Void if there is none.
+    Kind lengthKind = Kind::Void;
+    size_t lengthOffset = 0;
   };
 
   Form form = Form::Plain;

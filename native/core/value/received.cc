@@ -37,6 +37,37 @@ inline Argument readLeaf(const CType& type, const void* variable, const Received
                          : Argument(type.type, cell, type.transfer);
 }
 
+// Bytes become a Buffer, which has a limit of its own.
+void checkCount(const CType& type, size_t count) {
+  const bool areBytes = type.item->type.kind == Kind::UInt8 && type.form != Form::PtrArray;
+  if (count > kMaxItems && !areBytes) refuseLength(std::to_string(count));
+}
+
+size_t countArrayItems(const CType& type, const char* data, gint64 length) {
+  const size_t stride = type.item->size;
+  size_t count = type.fixedSize;
+  if (type.hasLength && length >= 0) {
+    count = static_cast<size_t>(length);
+  } else if (type.hasLength && !type.zeroTerminated) {
+    refuseLength(std::to_string(length));
+  } else if (count == 0 && stride == 1) {
+    count = std::strlen(data);
+  } else if (count == 0) {
+    while (count <= kMaxItems && !isAllZero(data + count * stride, stride)) count++;
+  }
+  checkCount(type, count);
+  return count;
+}
+
+// A GList starts as a GSList does.
+size_t countListItems(const GSList* list) {
+  size_t count = 0;
+  for (; list != nullptr; list = list->next) {
+    if (++count > kMaxItems) refuseLength("more than " + std::to_string(kMaxItems));
+  }
+  return count;
+}
+
 Received::Source forItems(const CType& item, Received::Source source) {
   source.isResult = source.isResult && item.isOwned();
   return source;
@@ -46,6 +77,17 @@ Received::Source forItems(const CType& item, Received::Source source) {
 
 bool isAllZero(const char* bytes, size_t size) {
   return std::all_of(bytes, bytes + size, [](char byte) { return byte == 0; });
+}
+
+size_t countItems(const CType& type, const void* container, gint64 length) {
+  return type.form == Form::Array
+             ? countArrayItems(type, static_cast<const char*>(container), length)
+             : countListItems(static_cast<const GSList*>(container));
+}
+
+gint64 lengthOfField(const CType::Field& field, const void* structure) {
+  return readCell(field.lengthKind, static_cast<const char*>(structure) + field.lengthOffset)
+      .integer;
 }
 
 Received::Received(const CTypeRef& ofType, void* variable, const Source& source) noexcept
@@ -66,6 +108,14 @@ void Received::discard(const CTypeRef& type, void* variable, const Source& sourc
 
 void Received::discard(const CTypeRef& type, void* variable) noexcept {
   discard(type, variable, {});
+}
+
+void Received::discardFields(const CType& type, void* structure) noexcept {
+  for (const CType::Field& field : type.fields) {
+    Source source;
+    source.length = lengthOfField(field, structure);
+    discard(field.type, static_cast<char*>(structure) + field.offset, source);
+  }
 }
 
 void Received::readInlineValue(void* variable) {
@@ -115,11 +165,16 @@ void Received::read(const CTypeRef& ofType, void* variable, const Source& source
       return readStruct(ofType, address, source);
     case Form::Array:
       take(g_free);
-      return readArray(static_cast<char*>(address), source);
+      return readItems(static_cast<char*>(address), countItems(*type, address, source.length),
+                       type->item->size, source);
     case Form::List:
-    case Form::SList:
+    case Form::SList: {
+      // Counted before it is taken: it may be a ring, which cannot be freed.
+      const size_t count = countItems(*type, address, 0);
       take(type->form == Form::List ? freeAs<GList, g_list_free> : freeAs<GSList, g_slist_free>);
-      return readList(static_cast<GSList*>(address), source);
+      auto* node = static_cast<GSList*>(address);
+      return readEach(count, source, [&] { return &std::exchange(node, node->next)->data; });
+    }
     case Form::PtrArray: {
       auto* array = static_cast<GPtrArray*>(address);
       take(freeAs<GPtrArray, g_ptr_array_unref>);
@@ -148,11 +203,7 @@ void Received::read(const CTypeRef& ofType, void* variable, const Source& source
 void Received::readStruct(const CTypeRef& ofType, void* address, const Source& source) {
   const std::vector<void*>* spared = source.spared;
   if (spared != nullptr && std::count(spared->begin(), spared->end(), address) > 0) return;
-  if (source.isDiscarded && type->isInline) {
-    for (const CType::Field& field : type->fields)
-      discard(field.type, static_cast<char*>(address) + field.offset);
-    return;
-  }
+  if (source.isDiscarded && type->isInline) return discardFields(*type, address);
   const bool isView =
       type->isView || (source.owner != nullptr && (type->isInline || !type->isBoxed()));
   if (isView && !type->isOwned()) {
@@ -169,45 +220,14 @@ void Received::readStruct(const CTypeRef& ofType, void* address, const Source& s
   }
 }
 
-void Received::readArray(char* data, const Source& source) {
-  const size_t stride = type->item->size;
-  size_t count = type->fixedSize;
-  if (type->hasLength && source.length >= 0) {
-    count = static_cast<size_t>(source.length);
-  } else if (type->hasLength && !type->zeroTerminated) {
-    refuseLength(std::to_string(source.length));
-  } else if (count == 0 && stride == 1) {
-    count = std::strlen(data);
-  } else if (count == 0) {
-    while (count <= kMaxItems && !isAllZero(data + count * stride, stride)) count++;
-  }
-  readItems(data, count, stride, source);
-}
-
 void Received::readItems(char* data, size_t count, size_t stride, const Source& source) {
-  const CType& item = *type->item;
-  const bool areNumbers = item.isNumber() && type->form != Form::PtrArray;
-  // Bytes become a Buffer, which has a limit of its own.
-  if (count > kMaxItems && !(areNumbers && item.type.kind == Kind::UInt8)) {
-    refuseLength(std::to_string(count));
-  }
-  if (areNumbers) {
+  checkCount(*type, count);
+  if (type->item->isNumber() && type->form != Form::PtrArray) {
     numbers = data;
     numberCount = count;
     return;
   }
   readEach(count, source, [&] { return std::exchange(data, data + stride); });
-}
-
-// A GList starts as a GSList does.
-void Received::readList(GSList* list, const Source& source) {
-  size_t count = 0;
-  for (const GSList* node = list; node != nullptr; node = node->next) {
-    if (++count <= kMaxItems) continue;
-    static_cast<void>(container_.release());  // it may be a ring, which cannot be freed
-    refuseLength("more than " + std::to_string(kMaxItems));
-  }
-  readEach(count, source, [&] { return &std::exchange(list, list->next)->data; });
 }
 
 void Received::readTable(GHashTable* table, const Source& source) {

@@ -32,6 +32,8 @@ class Received {
   // Frees what the variable owns.
   static void discard(const CTypeRef& type, void* variable, const Source& source) noexcept;
   static void discard(const CTypeRef& type, void* variable) noexcept;
+  // Frees what the fields of a struct own.
+  static void discardFields(const CType& type, void* structure) noexcept;
 
   // Copies what is borrowed, so that another thread can convert it later.
   void own() noexcept;
@@ -45,9 +47,7 @@ class Received {
   void read(const CTypeRef& ofType, void* variable, const Source& source);
   void readInlineValue(void* variable);
   void readStruct(const CTypeRef& ofType, void* address, const Source& source);
-  void readArray(char* data, const Source& source);
   void readItems(char* data, size_t count, size_t stride, const Source& source);
-  void readList(GSList* list, const Source& source);
   template <class NextVariable>
   void readEach(size_t count, const Source& source, NextVariable next);
   void readTable(GHashTable* table, const Source& source);
@@ -70,6 +70,11 @@ class Received {
 // A function that frees one item, for a container to call. `isIndirect`: it gets the item's
 // address, as a GArray's does. Null if there is nothing to free.
 GDestroyNotify destroyNotifyFor(const CTypeRef& item, bool isIndirect);
+
+// Of an array, a GList or a GSList. `length` is as in Source. Throws if there are too many items.
+size_t countItems(const CType& type, const void* container, gint64 length);
+// The `length` for a field of `structure`.
+gint64 lengthOfField(const CType::Field& field, const void* structure);
 
 bool isAllZero(const char* bytes, size_t size);
 

@@ -43,6 +43,44 @@ void dropWithoutRecursion(StructMemory::Targets targets) {
   waiting = nullptr;
 }
 
+void* containerIn(const CType::Field& field, const void* structure) {
+  if (field.type->form < Form::Array) return nullptr;
+  return readCell(Kind::Pointer, static_cast<const char*>(structure) + field.offset).pointer;
+}
+
+void copyItem(const CType& item, void* variable) {
+  if (item.isFlat || item.isScalar()) return;
+  const Cell copy =
+      Argument(item.type, readCell(Kind::Pointer, variable), Transfer::None).release();
+  std::memcpy(variable, &copy, sizeof(gpointer));
+}
+
+// Of an array or a list whose items are numbers, flat structs or single values.
+void* copyContainer(const CType& type, void* container, gint64 length) {
+  if (type.form != Form::Array) {
+    void* list = type.form == Form::List
+                     ? static_cast<void*>(g_list_copy(static_cast<GList*>(container)))
+                     : g_slist_copy(static_cast<GSList*>(container));
+    for (auto* node = static_cast<GSList*>(list); node != nullptr; node = node->next)
+      copyItem(*type.item, &node->data);
+    return list;
+  }
+  const size_t count = countItems(type, container, length);
+  const size_t stride = type.item->size;
+  auto* array = static_cast<char*>(g_malloc0_n(count + 1, stride));
+  std::memcpy(array, container, count * stride);
+  for (size_t i = 0; i < count; i++) copyItem(*type.item, array + i * stride);
+  return array;
+}
+
+std::shared_ptr<const void> holdContainer(const CTypeRef& type, void* container, gint64 length) {
+  return {container, [type, length](void* held) {
+            Received::Source source;
+            source.length = length;
+            Received::discard(type, static_cast<void*>(&held), source);
+          }};
+}
+
 }  // namespace
 
 StructMemory::StructMemory(CTypeRef type, void* address, bool isAdopted)
@@ -53,9 +91,7 @@ StructMemory::~StructMemory() {
   if (const void* function = freeFunction()) {
     reinterpret_cast<GDestroyNotify>(const_cast<void*>(function))(address_);
   } else {
-    for (const CType::Field& field : type_->fields) {
-      Received::discard(field.type, static_cast<char*>(address_) + field.offset);
-    }
+    Received::discardFields(*type_, address_);
     g_free(address_);
   }
   dropWithoutRecursion(std::move(targets_));
@@ -72,14 +108,11 @@ StructRef StructMemory::adopt(const CTypeRef& type, void* address) {
 StructRef StructMemory::copy(const CTypeRef& type, const void* source, Transfer transfer) {
   StructRef held = allocate(type);
   char* target = held->as<char>();
-  copyStruct(*type, target, source, [&](const CType::Field& field, Argument copy) {
-    of(held)->keep(target + field.offset, field.type->size,
-                   std::make_shared<Argument>(std::move(copy)));
-  });
-  if (transfer == Transfer::None) return held;
-  for (const CType::Field& field : type->fields) {
-    Received::discard(field.type, static_cast<char*>(const_cast<void*>(source)) + field.offset);
-  }
+  copyStruct(*type, target, source,
+             [&](const CType::Field& field, std::shared_ptr<const void> copy) {
+               of(held)->keep(target + field.offset, field.type->size, std::move(copy));
+             });
+  if (transfer == Transfer::Full) Received::discardFields(*type, const_cast<void*>(source));
   return held;
 }
 
@@ -129,16 +162,30 @@ void StructMemory::keep(char* field, size_t size, std::shared_ptr<const void> ta
 
 void copyStruct(const CType& type, char* target, const void* source, const FieldKeeper& keep,
                 bool keepsAll) {
+  // What can fail comes first, so that `target` never owns what is still the source's.
+  for (const CType::Field& field : type.fields) {
+    if (const void* container = containerIn(field, source))
+      countItems(*field.type, container, lengthOfField(field, source));
+  }
   std::memmove(target, source, type.structSize);
   for (const CType::Field& field : type.fields) {
     char* variable = target + field.offset;
+    if (field.type->form >= Form::Array) {
+      void* container = containerIn(field, target);
+      if (container == nullptr) continue;
+      const gint64 length = lengthOfField(field, target);
+      container = copyContainer(*field.type, container, length);
+      std::memcpy(variable, &container, sizeof container);
+      if (keep && keepsAll) keep(field, holdContainer(field.type, container, length));
+      continue;
+    }
     const ValueType held = field.type->type;
     const bool isValue = field.type->isInline;
     const Cell original = isValue ? pointerCell(variable) : readCell(Kind::Pointer, variable);
     const Cell copy = Argument(held, original, Transfer::None).release();
     std::memcpy(variable, isValue ? copy.pointer : &copy, field.type->size);
     if (keep && (keepsAll || !field.type->isOwned())) {
-      keep(field, Argument(held, copy, Transfer::Full));
+      keep(field, std::make_shared<Argument>(held, copy, Transfer::Full));
     } else if (isValue) {
       g_free(copy.pointer);
     }

@@ -63,7 +63,7 @@ class StructMemory {
 
 // Copies the bytes of a struct, and then what its `fields` point at. `keep` gets the copies that
 // the new struct does not own, or with `keepsAll` every one. Without `keep`, C gets them all.
-using FieldKeeper = std::function<void(const CType::Field&, Argument)>;
+using FieldKeeper = std::function<void(const CType::Field&, std::shared_ptr<const void>)>;
 void copyStruct(const CType& type, char* target, const void* source, const FieldKeeper& keep,
                 bool keepsAll = false);
 
