@@ -8,6 +8,7 @@ import type { InstanceOf, PropertiesOf, UntypedObject } from '../object/typing';
 import { pointerAt, type Pointer } from '../value/pointer';
 import * as attached from './attached-data';
 import { ClassReference } from './class-reference';
+import { defineConstants } from './constants';
 import {
   describeProperties,
   describeSignals,
@@ -450,42 +451,7 @@ export class GType<Value = unknown> {
   }
 }
 
-const constants = {
-  NONE: 'void',
-  INTERFACE: 'GInterface',
-  CHAR: 'gchar',
-  UCHAR: 'guchar',
-  BOOLEAN: 'gboolean',
-  INT: 'gint',
-  UINT: 'guint',
-  LONG: 'glong',
-  ULONG: 'gulong',
-  INT64: 'gint64',
-  UINT64: 'guint64',
-  ENUM: 'GEnum',
-  FLAGS: 'GFlags',
-  FLOAT: 'gfloat',
-  DOUBLE: 'gdouble',
-  STRING: 'gchararray',
-  POINTER: 'gpointer',
-  BOXED: 'GBoxed',
-  PARAM: 'GParam',
-  OBJECT: 'GObject',
-  INITIALLY_UNOWNED: 'GInitiallyUnowned',
-  VARIANT: 'GVariant',
-  GTYPE: 'GType',
-  STRV: 'GStrv',
-  BYTES: 'GBytes',
-  BYTE_ARRAY: 'GByteArray',
-  ERROR: 'GError',
-  VALUE: 'GValue',
-} satisfies Partial<Record<keyof typeof GType, string>>;
-
-// Looked up on first use, to keep start-up short.
-for (const [constant, name] of Object.entries(constants)) {
-  let type: GType | undefined;
-  Object.defineProperty(GType, constant, { get: () => (type ??= resolveType(name, constant)) });
-}
+defineConstants(GType, resolveType);
 
 /** The type at an index that the addon has given. */
 export function typeAt(index: number): GType {
