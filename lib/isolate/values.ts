@@ -32,6 +32,8 @@ export type Reference =
 
 type Tagged =
   | Reference
+  // JSON has no word for it, and frames are quickest as JSON.
+  | { readonly is: 'undefined' }
   | { readonly is: 'record'; readonly entries: [string, unknown][] }
   | { readonly is: 'bytes'; readonly bytes: Uint8Array }
   | { readonly is: 'view'; readonly view: ArrayBufferView }
@@ -120,6 +122,7 @@ export function pack(
   }
 
   function visit(value: unknown, depth: number): unknown {
+    if (value === undefined) return { is: 'undefined' } satisfies Tagged;
     const isPrimitive = Object(value) !== value;
     if (isPrimitive && typeof value !== 'symbol') return value;
     if (isType(value)) return value.name;
@@ -142,6 +145,8 @@ export function unpack(wire: unknown, follow: (reference: Reference) => unknown)
   }
   const tagged = wire as Tagged;
   switch (tagged.is) {
+    case 'undefined':
+      return undefined;
     case 'record':
       return Object.fromEntries(tagged.entries.map(([key, it]) => [key, unpack(it, follow)]));
     case 'bytes':
