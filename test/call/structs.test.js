@@ -167,6 +167,29 @@ test("a struct's own numbers and strings outlive the struct that they were copie
   expect(copy.toJSON()).toEqual({ numbers: [1, -2, 3], count: 3, words: ['a', 'b'] });
 });
 
+test.each([
+  ['a pointer field', (link) => ({ next: link }), (head) => head.next],
+  ['a list field', (link) => ({ others: [link] }), (head) => head.others[0]],
+])('a struct that is reached through %s is that struct', (_, fieldsFor, follow) => {
+  const Link = defineStruct('Link', {
+    object: 'GObject',
+    next: 'Link',
+    others: { type: 'GSList', of: 'Link' },
+  });
+  const object = GType.OBJECT.create();
+  const held = () => func('ref_count', ['GObject'], 'guint')(object) - 1;
+  const link = new Link();
+  const head = new Link(fieldsFor(link));
+  link.release();
+  const reached = follow(head);
+  reached.object = object;
+  reached.object = object;
+  Object.assign(head, { next: null, others: [] }).release();
+  expect({ isKept: reached.object === object, held: held() }).toEqual({ isKept: true, held: 1 });
+  reached.release();
+  expect(held()).toBe(0);
+});
+
 test('a struct may describe a boxed type', () => {
   const Text = defineStruct(
     'Text',

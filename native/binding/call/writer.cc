@@ -165,6 +165,7 @@ void* Writer::structPointer(const CType& type, const Napi::Value& wire) {
   if (!type.isOwned()) {
     noteUse(type, held);
     scratch_.make<StructRef>(held);
+    if (isDetached_) StructMemory::notePointedAt(held);
     // JavaScript may overwrite a field while C is using what that field points at.
     if (memory && !memory->targets().empty())
       scratch_.make<StructMemory::Targets>(memory->targets());

@@ -1,5 +1,7 @@
 #include "core/value/struct_memory.h"
 
+#include <mutex>
+#include <thread>
 #include <vector>
 
 #include "core/base/allocation.h"
@@ -20,6 +22,21 @@ struct Backing {
     owner.reset();
   }
 };
+
+// The structs that others point at, by address. Any thread may free one.
+struct Pointees {
+  struct Entry {
+    std::weak_ptr<StructMemory> memory;
+    std::thread::id thread;
+  };
+  std::mutex mutex;
+  std::map<const void*, Entry, std::greater<>> byAddress;
+};
+
+Pointees& pointees() {
+  static auto* const all = new Pointees();
+  return *all;
+}
 
 StructRef refer(const CType& type, void* address, Backing backing) {
   return {new Argument(type.type, pointerCell(address), Transfer::None), std::move(backing)};
@@ -88,6 +105,7 @@ StructMemory::StructMemory(CTypeRef type, void* address, bool isAdopted)
 
 StructMemory::~StructMemory() {
   if (isGivenUp_) return;
+  forgetPointers();
   if (const void* function = freeFunction()) {
     reinterpret_cast<GDestroyNotify>(const_cast<void*>(function))(address_);
   } else {
@@ -121,9 +139,37 @@ StructRef StructMemory::view(const CType& type, void* address, const StructRef& 
   if (backing == nullptr) return refer(type, address, {nullptr, owner});
   const std::shared_ptr<StructMemory>& memory = backing->memory;
   if (!memory) return refer(type, address, *backing);
-  const char* start = static_cast<char*>(memory->address_);
-  const bool isInside = address >= start && address < start + memory->type_->structSize;
-  return refer(type, address, isInside ? *backing : Backing{nullptr, memory});
+  if (memory->contains(address)) return refer(type, address, *backing);
+  return refer(type, address, {pointedAt(address), memory});
+}
+
+bool StructMemory::contains(const void* address) const {
+  return address >= address_ && address < static_cast<char*>(address_) + type_->structSize;
+}
+
+void StructMemory::notePointedAt(const StructRef& held) {
+  const Backing* backing = std::get_deleter<Backing>(held);
+  if (backing == nullptr || !backing->memory || backing->memory->isPointedAt_) return;
+  const std::lock_guard lock(pointees().mutex);
+  pointees().byAddress[backing->memory->address_] = {backing->memory, std::this_thread::get_id()};
+  backing->memory->isPointedAt_ = true;
+}
+
+std::shared_ptr<StructMemory> StructMemory::pointedAt(const void* address) {
+  // Before the lock, since dropping the last share takes the lock too.
+  std::shared_ptr<StructMemory> memory;
+  const std::lock_guard lock(pointees().mutex);
+  const auto below = pointees().byAddress.lower_bound(address);
+  if (below != pointees().byAddress.end() && below->second.thread == std::this_thread::get_id())
+    memory = below->second.memory.lock();
+  if (memory && memory->contains(address)) return memory;
+  return nullptr;
+}
+
+void StructMemory::forgetPointers() {
+  if (!std::exchange(isPointedAt_, false)) return;
+  const std::lock_guard lock(pointees().mutex);
+  pointees().byAddress.erase(address_);
 }
 
 StructMemory* StructMemory::of(const StructRef& held) {
@@ -147,6 +193,7 @@ char* StructMemory::addressOf(const StructRef& held) {
 
 void StructMemory::giveUp() {
   isGivenUp_ = true;
+  forgetPointers();
   if (!targets_.empty()) markNeverFreed(new Targets(std::exchange(targets_, {})));
 }
 

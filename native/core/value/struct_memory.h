@@ -29,6 +29,9 @@ class StructMemory {
 
   // The memory that the struct lies in. Null if that is C's or a boxed value's.
   static StructMemory* of(const StructRef& held);
+  // Other structs may point at this one from now on. A view() that this thread gets through such a
+  // pointer then shares the memory, so it keeps the struct alive and owns what it is assigned.
+  static void notePointedAt(const StructRef& held);
   // `resource` as a struct that lies in such memory, or null.
   static StructRef refIn(const std::shared_ptr<const void>& resource);
   // Throws if the struct has been given to C.
@@ -54,10 +57,15 @@ class StructMemory {
   bool isMirror = false;
 
  private:
+  bool contains(const void* address) const;
+  static std::shared_ptr<StructMemory> pointedAt(const void* address);
+  void forgetPointers();
+
   const CTypeRef type_;
   void* const address_;
   const bool isAdopted_;
   bool isGivenUp_ = false;
+  bool isPointedAt_ = false;
   Targets targets_;
 };
 
