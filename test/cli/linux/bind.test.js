@@ -360,13 +360,16 @@ test('a plugin in C++', async () => {
 
 test("a library of Debian's, from the debug file of its package", async () => {
   const folder = tool(__filename, 'pkg-config', '--variable=libdir', 'glib-2.0').trim();
-  const bound = await bind(path.join(folder, 'liboobs-1.so.5'));
+  const bound = await bind(path.join(folder, 'liburfkill-glib.so.0'));
   expect(bound.stderr).toContain('it is bound as a plain library');
-  // A share is plain data. Most other classes of this library would connect to the system's bus.
-  const results = await withModule(bound, null, (Oobs) => {
-    const share = Oobs.ShareSMB.new('/srv', 'files', 'For all', ['enabled', 'public']);
-    share.setName('music');
-    return { path: share.getPath(), name: share.getName(), flags: share.getFlags() };
+  // A new device is plain data. The other classes of this library would connect to the system's bus.
+  const results = await withModule(bound, null, (Urf, { GType }) => {
+    const device = Urf.Device.new();
+    return {
+      isOfItsType: device instanceof Urf.Device && Urf.Device.gtype === GType.fromName('UrfDevice'),
+      objectPath: device.getObjectPath(),
+      state: Urf.EnumState.SOFT_BLOCKED,
+    };
   });
-  expect(results).toEqual({ path: '/srv', name: 'music', flags: ['enabled', 'public'] });
+  expect(results).toEqual({ isOfItsType: true, objectPath: null, state: 'soft-blocked' });
 });

@@ -34,8 +34,8 @@ test.each([
   'gcc -gdwarf-5 -O2 -flto',
   'gcc -gdwarf-4 -O2 -gz -fdebug-types-section',
   'gcc -g -gsplit-dwarf',
-  'clang-14 -gdwarf-5 -O2',
-  'clang-14 -gdwarf-4 -O2 -flto -fuse-ld=gold',
+  'clang -gdwarf-5 -O2',
+  'clang -gdwarf-4 -O2 -flto -fuse-ld=gold',
 ])('%s gives the same module', async (compiler) => {
   expect((await bind(build(compiler))).text).toBe(expected);
 });
