@@ -16,7 +16,8 @@ using platform::Handle;
 // Whether the dynamic linker would answer the file's name with an older version.
 bool isShadowed(const LibraryFile& file, const Handle& mapped) {
   if (!mapped) return false;
-  const Image& image = imageOf(mapped.mapped());
+  const platform::MappedLibrary library = mapped.mapped();
+  const Image& image = imageOf(library);
   const StateLock lock = lockState();
   return image.digest != 0 && image.digest != file.digest;
 }
