@@ -1,5 +1,5 @@
 #!/bin/sh
-# npm's install step: takes a prebuild if one loads, and else compiles.
+# Compiles the addon for install.js, when no prebuild loads.
 
 # A checkout that is only getting its own dependencies may have no headers yet, and the clone that
 # npm makes of a git URL is thrown away.
@@ -7,7 +7,6 @@ if [ -d lib ] && [ "${npm_config_local_prefix:-}" -ef . ]; then
   echo 'In a checkout, npm start, npm test or npm run build compiles the addon.'
   exit
 fi
-if [ "${npm_config_build_from_source:-}" != true ] && node-gyp-build-test 2>/dev/null; then exit; fi
 
 # node-gyp would stop at the first tool that it lacks, and name no package.
 if ! sh scripts/system-flags.sh --node-gyp; then

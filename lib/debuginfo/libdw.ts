@@ -4,6 +4,7 @@
 import { resolve } from 'node:path';
 import type { Pointer } from '../gobject/value/pointer';
 import { GModule } from '../module';
+import { advice } from '../platform/advice';
 import { HostError } from '../support/errors';
 
 const LIBRARY = 'libdw.so.1';
@@ -19,12 +20,8 @@ export function openLibdw(): GModule {
   try {
     return (libdw ??= GModule.open(LIBRARY));
   } catch (cause) {
-    throw new HostError(
-      'ERR_PLUGIN_DEPENDENCY',
-      `Reading debug information needs ${LIBRARY}, which cannot be opened. Install the package ` +
-        `libdw1 (Debian, Ubuntu) or elfutils-libs (Fedora). ${(cause as Error).message}`,
-      { cause },
-    );
+    const message = advice.missingLibdw(LIBRARY, (cause as Error).message);
+    throw new HostError('ERR_PLUGIN_DEPENDENCY', message, { cause });
   }
 }
 

@@ -4,7 +4,7 @@ import { invalidValue } from '../support/messages';
 import { GType, kindOfType } from '../gobject/type/gtype';
 import { codecFor } from '../gobject/value/codec';
 import { enumCodec, flagsCodec } from '../gobject/value/enums';
-import { isNumberKind, numberCodec, type NumberKind } from '../gobject/value/numbers';
+import { isNumberKind, limitsOf, numberCodec, type NumberKind } from '../gobject/value/numbers';
 import type { Draft, TypeSlot } from './draft';
 import type { PropertyWire } from './native';
 import { outlines, type PropertyOutline } from './outline';
@@ -36,13 +36,10 @@ const Flag = {
   deprecated: 2 ** 31,
 } as const;
 
-function widestRange(kind: NumberKind): [Limit, Limit] {
+function widestRange(kind: NumberKind): readonly [Limit, Limit] {
   if (kind === 'double') return [-Number.MAX_VALUE, Number.MAX_VALUE];
   if (kind === 'float') return [-(2 ** 128 - 2 ** 104), 2 ** 128 - 2 ** 104];
-  const [, unsigned, bits] = /^(u?)int(\d+)$/.exec(kind)!;
-  const count = 1n << BigInt(bits!);
-  const [min, max] = unsigned ? [0n, count - 1n] : [-count / 2n, count / 2n - 1n];
-  return bits === '64' ? [min, max] : [Number(min), Number(max)];
+  return limitsOf(kind);
 }
 
 function numberValues(kind: NumberKind, given: Given, subject: string): Values {

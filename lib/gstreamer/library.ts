@@ -1,6 +1,7 @@
 // GStreamer's C functions. Nothing is opened, and GStreamer is not initialised, until one is used.
 import type { NativeFunction, Signature } from '../call';
 import { GModule } from '../module';
+import { advice } from '../platform/advice';
 import { HostError } from '../support/errors';
 
 type Functions<Signatures> = {
@@ -21,12 +22,8 @@ function open(name: string, debianPackage: string): GModule {
     return library;
   } catch (cause) {
     if ((cause as HostError).code !== 'ERR_PLUGIN_NOT_FOUND') throw cause;
-    throw new HostError(
-      'ERR_PLUGIN_DEPENDENCY',
-      `gobject-host/gstreamer needs ${name}, which cannot be found. Install GStreamer: on ` +
-        `Debian and Ubuntu, the package ${debianPackage}.`,
-      { cause },
-    );
+    const message = advice.missingGStreamer(name, debianPackage);
+    throw new HostError('ERR_PLUGIN_DEPENDENCY', message, { cause });
   }
 }
 

@@ -1,6 +1,7 @@
 // C backtraces in the parent: from a child's addresses to frames with names, and to text.
 import { basename } from 'node:path';
 import type { CodeAddress } from '../native/sections/debugging';
+import { platform } from '../platform';
 import { childProcess } from '../support/builtins';
 import { packageRoot, programFile } from '../support/package-files';
 import { printable } from '../support/printable';
@@ -37,7 +38,7 @@ const FRAMES_SHOWN = 16;
 const isAddon = ({ library }: CodeAddress): boolean =>
   library !== null && library.startsWith(packageRoot) && library.endsWith('.node');
 const isCRuntime = ({ library }: CodeAddress): boolean =>
-  /^(libc|libpthread|libffi)[.-]/.test(basename(library ?? ''));
+  platform.isCRuntime(basename(library ?? ''));
 const isSanitizer = ({ library }: CodeAddress): boolean =>
   /^lib([atl]san|ubsan|clang_rt)\./.test(basename(library ?? ''));
 

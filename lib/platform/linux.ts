@@ -26,6 +26,7 @@ export const linux: Platform = {
     return all.map((word) => word.replace(/\\(.)/g, '$1'));
   },
 
+  isCRuntime: (name) => /^(libc|libpthread|libffi)[.-]/.test(name),
   killChild: ({ pid }) => process.kill(-pid!, 'SIGKILL'),
   endingOf: (reported) => reported,
 };

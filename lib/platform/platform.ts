@@ -40,6 +40,8 @@ export interface Platform {
   /** Splits a command, what pkg-config prints or a rule for make, and removes its backslashes. */
   words(text: string): string[];
 
+  /** Whether a library's file name is that of the C runtime, or of the system below it. */
+  isCRuntime(name: string): boolean;
   /** Kills a child that was spawned with `detached`, with all that it has started. May throw. */
   killChild(child: ChildProcess): void;
   /** Names a crash by its signal, however the system reports it. */

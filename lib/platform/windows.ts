@@ -72,6 +72,8 @@ export const windows: Platform = {
     return all.map((word) => word.replace(/\\([ #])|"/g, '$1'));
   },
 
+  isCRuntime: (name) =>
+    /^(ntdll|kernel32|kernelbase|msvcrt|ucrtbase)\.dll$|^(lib)?ffi-/i.test(name),
   // What the child has started ends with its job, when the child has exited.
   killChild: (child) => child.kill('SIGKILL'),
   endingOf(reported) {

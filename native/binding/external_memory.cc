@@ -4,6 +4,7 @@
 #include "binding/resource.h"
 #include "binding/section.h"
 #include "binding/wire.h"
+#include "platform/memory.h"
 
 namespace binding {
 namespace {
@@ -43,10 +44,18 @@ Napi::Value setSize(const Call& call) {
   return {};
 }
 
+// preferHugePages(bytes)
+Napi::Value preferHugePages(const Call& call) {
+  const auto [start, size] = bytesFromJs(call[0]);
+  platform::preferHugePages(start, size);
+  return {};
+}
+
 const Section section("external-memory", [](Exports& exports) {
   exports.add<view, 3>("view");
   exports.add<detach, 1>("detach");
   exports.add<setSize, 2>("setSize");
+  exports.add<preferHugePages, 1>("preferHugePages");
 });
 
 }  // namespace

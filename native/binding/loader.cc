@@ -13,6 +13,8 @@
 #include "core/loader/library_file.h"
 #include "core/loader/loader_api.h"
 #include "core/object/type_use.h"
+#include "platform/file.h"
+#include "platform/linker.h"
 
 namespace binding {
 namespace {
@@ -161,6 +163,12 @@ Napi::Value exportsOf(const Call& call) {
   });
 }
 
+Napi::Value glibFolder(const Call& call) {
+  const auto gobject = platform::libraryAt(platform::glibSymbol("g_type_name"));
+  if (!gobject) throw core::invalidState("GObject's library cannot be found in this process.");
+  return Napi::String::New(call.env, platform::folderOf(gobject->sourcePath()));
+}
+
 Napi::Value isRunning(const Call& call) {
   return Napi::Boolean::New(call.env, loader().isPluginRunning(nameFromJs(call[0]).c_str()));
 }
@@ -277,6 +285,7 @@ Napi::Value use(const Call& call) {
 const Section section("loader", [](Exports& exports) {
   loader();  // registers GTypeModule, so that it can be asked for by name
   exports.object.Set("supported", g_module_supported() != FALSE);
+  exports.add<glibFolder>("glibFolder");
   exports.add<open>("open");
   exports.add<close>("close");
   exports.add<makeResident>("makeResident");

@@ -25,6 +25,9 @@ export function isNumberKind(kind: string): kind is NumberKind {
   return Object.hasOwn(LIMITS, kind);
 }
 
+/** The least and the greatest value. */
+export const limitsOf = (kind: NumberKind): readonly [Limit, Limit] => LIMITS[kind];
+
 export function isBigIntKind(kind: NumberKind): boolean {
   return typeof LIMITS[kind][0] === 'bigint';
 }

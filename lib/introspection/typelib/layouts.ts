@@ -3,6 +3,7 @@
 // Nothing in the typelib shows this, so the facts come from a list, or from the GIR file.
 import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
+import { typelibPlaces } from '../../platform/typelibs';
 import type { TypelibFile } from './file';
 
 /** What is wrong with the layout that a typelib gives for a struct. */
@@ -50,9 +51,9 @@ const KNOWN_FAULTS: Readonly<Record<string, readonly [cause: string, soundFields
 const girFiles = new WeakMap<TypelibFile, Buffer | null>();
 
 function readGir({ path, namespace, version }: TypelibFile): Buffer | null {
-  const shared = (process.env.XDG_DATA_DIRS || `/usr/local/share${delimiter}/usr/share`)
-    .split(delimiter)
-    .map((folder) => join(folder, 'gir-1.0'));
+  const { XDG_DATA_DIRS } = process.env;
+  const dataFolders = XDG_DATA_DIRS ? XDG_DATA_DIRS.split(delimiter) : typelibPlaces.dataFolders;
+  const shared = dataFolders.map((folder) => join(folder, 'gir-1.0'));
   // Beside the typelib in a build folder, and under the same prefix once it is installed.
   const near = ['.', '../gir-1.0', '../../share/gir-1.0', '../../../share/gir-1.0'];
   for (const folder of [...near.map((each) => join(dirname(path), each)), ...shared]) {

@@ -1,6 +1,8 @@
 // From the name of a namespace to its typelib.
 import { readdirSync, readFileSync, statSync, type Stats } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
+import { loader } from '../../native/loader';
+import { typelibPlaces } from '../../platform/typelibs';
 import { HostError } from '../../support/errors';
 import { invalidValue, suggest } from '../../support/messages';
 import type { NamespaceModel } from '../model';
@@ -10,23 +12,8 @@ import { Typelib } from './reader';
 const SUFFIX = '.typelib';
 const MAX_SIZE = 1 << 28;
 
-/** Debian's names for the machines that Node knows by others. */
-const MACHINES: Readonly<Record<string, string>> = { x64: 'x86_64', arm64: 'aarch64' };
-
-/** The namespaces whose Debian package is not named after them. */
-const PACKAGES: readonly (readonly [namespaces: RegExp, name: string])[] = [
-  [/^(GLib|GObject|GModule|Gio)(Unix)?$/, 'glib-2.0'],
-  [/^Gst(Base|Check|Controller|Net)?$/, 'gstreamer-1.0'],
-  [/^Gst(Allocators|App|Audio|GL|Pbutils|Rtp|Rtsp|Sdp|Tag|Video)$/, 'gst-plugins-base-1.0'],
-  [/^(cairo|fontconfig|freetype2|libxml2|xlib|DBus|GL)$/, 'freedesktop'],
-  [/^Pango/, 'pango-1.0'],
-];
-
 function foldersFor(searchPath: readonly string[]): string[] {
-  const triplet = `${MACHINES[process.arch] ?? process.arch}-linux-gnu`;
-  const system = ['/usr/local', '/usr'].flatMap((prefix) =>
-    [`lib/${triplet}`, 'lib64', 'lib'].map((folder) => `${prefix}/${folder}/girepository-1.0`),
-  );
+  const system = typelibPlaces.folders(() => loader.glibFolder());
   const variable = (process.env.GI_TYPELIB_PATH ?? '').split(delimiter).filter(Boolean);
   return [...new Set([...searchPath, ...variable.map((folder) => resolve(folder)), ...system])];
 }
@@ -47,14 +34,11 @@ function notFound(name: string, version: string, folders: string[], neededBy?: s
     versions.length > 0
       ? ` Installed: ${versions.join(', ')}.`
       : suggest(`${name}-${version}`, installed);
-  const likely =
-    PACKAGES.find(([namespaces]) => namespaces.test(name))?.[1] ??
-    `${name.toLowerCase().replaceAll('_', '-')}-${version}`;
   return new HostError(
     'ERR_PLUGIN_NOT_FOUND',
     `Cannot find ${name}-${version}${SUFFIX}${neededBy ? `, which ${neededBy} needs` : ''}. ` +
-      `Tried: ${folders.join(', ')}.${hint} On Debian and Ubuntu its package is probably ` +
-      `gir1.2-${likely}. For a typelib elsewhere, give its folder in searchPath or GI_TYPELIB_PATH.`,
+      `Tried: ${folders.join(', ')}.${hint} ${typelibPlaces.advice(name, version)} ` +
+      'For a typelib elsewhere, give its folder in searchPath or GI_TYPELIB_PATH.',
   );
 }
 

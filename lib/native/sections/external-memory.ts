@@ -7,4 +7,6 @@ export interface ExternalMemorySection {
   detach(buffer: ArrayBuffer): boolean;
   /** Tells the garbage collector how many bytes it can free by collecting the resource. */
   setSize(resource: Resource<string>, bytes: number): void;
+  /** See native/platform/memory.h. */
+  preferHugePages(bytes: Uint8Array): void;
 }

@@ -39,6 +39,8 @@ export interface LoadedPlugin {
 
 export interface LoaderSection {
   readonly supported: boolean;
+  /** The folder of the GObject library that the addon uses. */
+  glibFolder(): string;
   open(name: string | null, flags: number): LibraryHandle;
   close(opening: LibraryHandle): void;
   makeResident(opening: LibraryHandle): void;

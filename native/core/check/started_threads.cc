@@ -10,6 +10,7 @@
 
 #include "core/base/owned.h"
 #include "platform/imports.h"
+#include "platform/thread.h"
 
 namespace core {
 namespace {
@@ -43,8 +44,7 @@ void forget(const Started* started) {
 
 gpointer run(gpointer data) {
   auto* started = static_cast<Started*>(data);
-  // g_thread_exit() unwinds the stack, and so comes here too.
-  const ScopeExit end([&] { forget(started); });
+  const platform::AtThreadEnd end([&] { forget(started); });
   {
     const std::lock_guard lock(threads().mutex);
     started->id = std::this_thread::get_id();

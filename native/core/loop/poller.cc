@@ -4,6 +4,7 @@
 #include <system_error>
 
 #include "core/base/failure.h"
+#include "platform/poll.h"
 
 namespace core {
 namespace {
@@ -52,7 +53,7 @@ void Poller::run() {
       if (stopping_) return;
       armed_ = false;
     }
-    g_poll(descriptors_.data(), descriptors_.size(), timeout_);
+    platform::pollForOtherThread(descriptors_, timeout_);
     if (descriptors_.back().revents != 0) wakeup_.clear();
     woken_();
   }

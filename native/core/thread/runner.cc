@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/base/owned.h"
+#include "platform/thread.h"
 
 namespace core::threading {
 namespace {
@@ -69,8 +70,7 @@ Failure noThread(GError* error) {
 
 gpointer runThread(gpointer record) {
   auto& thread = *static_cast<Thread*>(record);
-  // g_thread_exit() unwinds through here.
-  const ScopeExit finish([&] {
+  const platform::AtThreadEnd finish([&] {
     thread.keep.letGo();
     thread.finished = true;
     announce(thread);

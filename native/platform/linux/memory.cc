@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <malloc.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <system_error>
 
 namespace platform {
@@ -24,5 +26,10 @@ bool tryRead(const void* address, void* target, size_t size) {
 }
 
 size_t allocatedSize(void* block) { return malloc_usable_size(block); }
+
+void preferHugePages(void* start, size_t size) {
+  const size_t intoPage = reinterpret_cast<uintptr_t>(start) % getpagesize();
+  madvise(static_cast<char*>(start) - intoPage, size + intoPage, MADV_HUGEPAGE);
+}
 
 }  // namespace platform

@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <unistd.h>
 
+#include <utility>
+
 namespace platform {
 
 bool isMainThread() { return gettid() == getpid(); }
@@ -13,5 +15,10 @@ bool hasSpareThreadKey() {
   pthread_key_delete(probe);
   return true;
 }
+
+AtThreadEnd::AtThreadEnd(std::function<void()> action) : action_(std::move(action)) {}
+
+// g_thread_exit() unwinds the stack.
+AtThreadEnd::~AtThreadEnd() { action_(); }
 
 }  // namespace platform

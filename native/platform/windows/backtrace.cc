@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "platform/memory.h"
+#include "platform/windows/crash.h"
 #include "platform/windows/dll_table.h"
 #include "platform/windows/pe_file.h"
 
@@ -27,6 +28,19 @@ struct Frames {
   size_t count = 0;
 };
 
+// g_error() returns to an endless loop, which Wine's unwinder would follow for ever in search of an
+// epilogue. The first instruction after the prologue has the same frame.
+DWORD64 placeToUnwindFrom(DWORD64 address, DWORD64 base, const RUNTIME_FUNCTION& function) {
+  constexpr uint16_t kJumpToItself = 0xfeeb;
+  uint16_t code = 0;
+  if (!tryRead(reinterpret_cast<void*>(address), &code, sizeof code) || code != kJumpToItself) {
+    return address;
+  }
+  const BYTE sizeOfPrologue = reinterpret_cast<const BYTE*>(base + function.UnwindData)[1];
+  const DWORD64 body = base + function.BeginAddress + sizeOfPrologue;
+  return body < address ? body : address + sizeof code;
+}
+
 Frames walk(CONTEXT registers) {
   Frames frames;
   for (bool isFirst = true; frames.count < kMaxFrames; isFirst = false) {
@@ -42,8 +56,8 @@ Frames walk(CONTEXT registers) {
     if (function != nullptr) {
       void* handlerData = nullptr;
       DWORD64 frame = 0;
-      RtlVirtualUnwind(UNW_FLAG_NHANDLER, base, registers.Rip, function, &registers, &handlerData,
-                       &frame, nullptr);
+      RtlVirtualUnwind(UNW_FLAG_NHANDLER, base, placeToUnwindFrom(registers.Rip, base, *function),
+                       function, &registers, &handlerData, &frame, nullptr);
     } else if (isFirst) {
       // A function that calls no other may have no entry, and then has no frame either.
       registers.Rip = returnAddress;
@@ -70,6 +84,12 @@ void writeRecord(DWORD thread, const char* word, const char* text, const char* m
   WriteFile(reports, record.data(), std::min<size_t>(wanted + 1, record.size()), &written, nullptr);
 }
 
+// As on Linux, the program itself has no name.
+const char* nameInReport(const MappedDll& dll) {
+  if (dll.module == GetModuleHandleW(nullptr)) return "";
+  return (dll.original ? dll.original->path : dll.path).c_str();
+}
+
 void writeReport(DWORD thread, const char* word, const char* text, const Frames& frames) {
   if (reports == nullptr) return;
   writeRecord(thread, word, text);
@@ -79,31 +99,56 @@ void writeReport(DWORD thread, const char* word, const char* text, const Frames&
     std::array<char, 24> offset;
     static_cast<void>(snprintf(offset.data(), offset.size(), "%" PRIxPTR "\t",
                                address - reinterpret_cast<uintptr_t>(dll ? dll->module : nullptr)));
-    const char* library = !dll            ? "?"
-                          : dll->original ? dll->original->path.c_str()
-                                          : dll->path.c_str();
-    writeRecord(thread, "frame", offset.data(), library);
+    writeRecord(thread, "frame", offset.data(), dll ? nameInReport(*dll) : "?");
   }
   writeRecord(thread, "end", "");
 }
 
-LONG WINAPI onCrash(EXCEPTION_POINTERS* crash) {
+void reportCrashAndEnd(DWORD thread, DWORD code, const CONTEXT& registers) {
   // A crash in here, on a damaged stack or heap, must not change how the process ends.
-  static const DWORD code = crash->ExceptionRecord->ExceptionCode;
+  static const DWORD firstCode = code;
   static std::atomic<DWORD> reporter = 0;
   if (reporter.exchange(GetCurrentThreadId()) != GetCurrentThreadId()) {
-    writeReport(GetCurrentThreadId(), "crash", "", walk(*crash->ContextRecord));
+    writeReport(thread, "crash", "", walk(registers));
   }
-  TerminateProcess(GetCurrentProcess(), code);
+  TerminateProcess(GetCurrentProcess(), firstCode);
+}
+
+LONG WINAPI onCrash(EXCEPTION_POINTERS* crash) {
+  reportCrashAndEnd(GetCurrentThreadId(), crash->ExceptionRecord->ExceptionCode,
+                    *crash->ContextRecord);
   return EXCEPTION_EXECUTE_HANDLER;
+}
+
+// A thread whose stack has overflowed has no room to report that, so it leaves it to another.
+struct Overflow {
+  HANDLE event;
+  DWORD thread;
+  const CONTEXT* registers;
+} overflow;
+
+LONG WINAPI onAnyException(EXCEPTION_POINTERS* exception) {
+  if (exception->ExceptionRecord->ExceptionCode == EXCEPTION_STACK_OVERFLOW) {
+    static std::atomic_flag isTaken = ATOMIC_FLAG_INIT;
+    if (!isTaken.test_and_set()) {
+      overflow.thread = GetCurrentThreadId();
+      overflow.registers = exception->ContextRecord;
+      SetEvent(overflow.event);
+    }
+    Sleep(INFINITE);
+  }
+  return EXCEPTION_CONTINUE_SEARCH;
 }
 
 std::wstring requestName(DWORD process) {
   return L"Local\\gobject-host-stacks-" + std::to_wstring(process);
 }
 
-void answerRequest(HANDLE request) {
-  WaitForSingleObject(request, INFINITE);
+void reportWhenAsked(HANDLE request) {
+  const std::array<HANDLE, 2> events = {overflow.event, request};
+  if (WaitForMultipleObjects(events.size(), events.data(), FALSE, INFINITE) == WAIT_OBJECT_0) {
+    return reportCrashAndEnd(overflow.thread, EXCEPTION_STACK_OVERFLOW, *overflow.registers);
+  }
   for (const DWORD id : threadsOf(GetCurrentProcessId())) {
     Frames frames;
     const OwnedHandle thread =
@@ -134,17 +179,21 @@ void reportStacksTo(int descriptor) {
   if (reports != nullptr) return;
   reports = reinterpret_cast<HANDLE>(_get_osfhandle(descriptor));
   mappedDlls();  // which starts the list, as no handler of a crash should
-  // After a stack overflow, the handler needs some stack to be left.
-  ULONG reserve = 64 << 10;
-  SetThreadStackGuarantee(&reserve);
   SetUnhandledExceptionFilter(onCrash);
-  static_cast<void>(
-      std::atexit([] { writeReport(GetCurrentThreadId(), "exit", "", walkOwnStack()); }));
-
   HANDLE request = CreateEventW(nullptr, TRUE, FALSE, requestName(GetCurrentProcessId()).c_str());
-  if (request == nullptr) throwSystemError();
-  std::thread(answerRequest, request).detach();
+  overflow.event = CreateEventW(nullptr, TRUE, FALSE, nullptr);
+  if (request == nullptr || overflow.event == nullptr) throwSystemError();
+  std::thread(reportWhenAsked, request).detach();
+  AddVectoredExceptionHandler(0, onAnyException);
 }
+
+void crashWith(DWORD code) {
+  CONTEXT registers{};
+  RtlCaptureContext(&registers);
+  reportCrashAndEnd(GetCurrentThreadId(), code, registers);
+}
+
+void reportExit() { writeReport(GetCurrentThreadId(), "exit", "", walkOwnStack()); }
 
 void reportLogStack(const char* message) {
   writeReport(GetCurrentThreadId(), "log", message, walkOwnStack());

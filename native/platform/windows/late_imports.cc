@@ -7,7 +7,7 @@
 #include <cstring>
 
 #include "platform/start.h"
-#include "platform/windows/glib_waits.h"
+#include "platform/windows/noted_waits.h"
 #include "platform/windows/user_glib.h"
 
 struct LateImport {
@@ -47,7 +47,7 @@ bool fillGLibImports() {
   }
   // GLib keeps pointers into the addon, and Node unmaps it when its last worker ends.
   pinModule(late_glib_imports);
-  watchGLibWaits();
+  watchWaits(late_node_imports[0].address);
   return true;
 }
 

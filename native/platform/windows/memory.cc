@@ -33,4 +33,7 @@ size_t allocatedSize(void* block) {
   return sizeOfBlock(block);
 }
 
+// Windows gives large pages only at allocation, and only to a privileged process.
+void preferHugePages(void*, size_t) {}
+
 }  // namespace platform

@@ -21,4 +21,11 @@ struct ImportSlot {
 };
 std::vector<ImportSlot> importSlotsOf(HMODULE module);
 
+// Points the import at `hook`, which is to call `before`.
+template <class Function>
+void interpose(const ImportSlot& import, Function*& before, Function* hook) {
+  before = reinterpret_cast<Function*>(*import.slot);
+  writeSlot(import.slot, reinterpret_cast<void*>(hook));
+}
+
 }  // namespace platform

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <utility>
 
+#include "platform/windows/crash.h"
 #include "platform/windows/patch.h"
 #include "platform/windows/user_glib.h"
 
@@ -15,13 +16,16 @@ int WINAPI showNoDialog(HWND, LPCWSTR, LPCWSTR, UINT) { return IDOK; }
 
 // abort() and raise() would end the process with the code 3, which looks like a plain exit.
 void crashBy(int signal) {
-  const DWORD code = signal == SIGSEGV ? EXCEPTION_ACCESS_VIOLATION : STATUS_FATAL_APP_EXIT;
-  RaiseException(code, EXCEPTION_NONCONTINUABLE, 0, nullptr);
+  crashWith(signal == SIGSEGV ? EXCEPTION_ACCESS_VIOLATION : STATUS_FATAL_APP_EXIT);
 }
 
 void prepareRuntime(HMODULE runtime) {
   if (auto* handle = functionOf<decltype(signal)>(runtime, "signal")) {
     for (const int number : {SIGABRT, SIGSEGV}) handle(number, crashBy);
+  }
+  // Our own atexit() would run it only when Windows has ended the other threads, locks and all.
+  for (const char* name : {"_crt_atexit", "atexit"}) {
+    if (auto* add = functionOf<int(void (*)())>(runtime, name); add && add(reportExit) == 0) break;
   }
   auto* streamAt = functionOf<FILE*(unsigned)>(runtime, "__acrt_iob_func");
   auto* setBuffer = functionOf<decltype(setvbuf)>(runtime, "setvbuf");

@@ -12,6 +12,6 @@ std::vector<std::pair<std::string, std::string>> allocatorChecks() { return {}; 
 void ignoreLeak(const void*) {}
 
 IgnoredAllocations::IgnoredAllocations() = default;
-IgnoredAllocations::~IgnoredAllocations() = default;
+IgnoredAllocations::~IgnoredAllocations() {}  // with `= default`, clang-tidy wants it in the header
 
 }  // namespace platform

@@ -2,7 +2,7 @@
 
 #include "platform/memory.h"
 #include "platform/windows/dll_table.h"
-#include "platform/windows/glib_waits.h"
+#include "platform/windows/noted_waits.h"
 
 namespace platform {
 namespace {
@@ -22,7 +22,7 @@ bool isInSystemCall(const void* instruction) {
 ThreadId currentThreadId() { return GetCurrentThreadId(); }
 
 ThreadActivity activityOf(ThreadId thread) {
-  if (const std::optional<ThreadActivity> wait = glibWaitOf(thread)) return *wait;
+  if (const std::optional<ThreadActivity> wait = notedWaitOf(thread)) return *wait;
   // The registers of a thread that is not suspended are out of date at once, which is allowed.
   const OwnedHandle handle = own(OpenThread(THREAD_GET_CONTEXT, FALSE, thread));
   CONTEXT registers{};

@@ -111,7 +111,7 @@ std::string findInstalled() {
 }
 
 std::string explain(const std::string& path, const std::system_error& error) {
-  if (const std::string fault = faultOf(path); !fault.empty()) return fault;
+  if (std::string fault = faultOf(path); !fault.empty()) return fault;
   const std::string bytes = readLibraryFile(path).bytes;
   for (const PeDependency& dependency : readPe(bytes).dependencies) {
     const std::string name(dependency.name);

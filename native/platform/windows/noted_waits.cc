@@ -1,4 +1,4 @@
-#include "platform/windows/glib_waits.h"
+#include "platform/windows/noted_waits.h"
 
 #include <atomic>
 #include <map>
@@ -14,9 +14,10 @@ struct Waits {
   std::mutex mutex;
   std::map<ThreadId, ThreadActivity> byThread;
   std::atomic<uint64_t> sleeps = 0;
-  // What GLib called before, which may be another copy of the addon.
+  // What was called before, which may be another copy of the addon.
   decltype(&Sleep) sleep = nullptr;
-  decltype(&WaitForSingleObject) wait = nullptr;
+  decltype(&WaitForSingleObject) waitOfGLib = nullptr;
+  decltype(&WaitForSingleObject) waitOfNode = nullptr;
 };
 
 Waits& waits() {
@@ -48,31 +49,34 @@ void WINAPI notedSleep(DWORD milliseconds) {
   waits().sleep(milliseconds);
 }
 
+template <decltype(&WaitForSingleObject) Waits::*before>
 DWORD WINAPI notedWait(HANDLE object, DWORD milliseconds) {
   std::optional<Noted> noted;
   if (const DWORD thread = milliseconds == INFINITE ? GetThreadId(object) : 0) {
     noted.emplace(ThreadActivity{ThreadActivity::Kind::Joining, thread});
   }
-  return waits().wait(object, milliseconds);
-}
-
-template <class Function>
-void interpose(const ImportSlot& import, Function*& before, Function* hook) {
-  before = reinterpret_cast<Function*>(*import.slot);
-  writeSlot(import.slot, reinterpret_cast<void*>(hook));
+  return (waits().*before)(object, milliseconds);
 }
 
 }  // namespace
 
-void watchGLibWaits() {
+void watchWaits(const void* addressInNode) {
   for (const ImportSlot& import : importSlotsOf(userGLib().glib)) {
     const std::string_view name = import.name;
     if (name == "Sleep") interpose(import, waits().sleep, notedSleep);
-    if (name == "WaitForSingleObject") interpose(import, waits().wait, notedWait);
+    if (name == "WaitForSingleObject")
+      interpose(import, waits().waitOfGLib, notedWait<&Waits::waitOfGLib>);
+  }
+  // Node joins its workers when the process exits.
+  const OwnedModule node = moduleAt(addressInNode);
+  for (const ImportSlot& import : importSlotsOf(node.get())) {
+    if (std::string_view(import.name) == "WaitForSingleObject") {
+      interpose(import, waits().waitOfNode, notedWait<&Waits::waitOfNode>);
+    }
   }
 }
 
-std::optional<ThreadActivity> glibWaitOf(ThreadId thread) {
+std::optional<ThreadActivity> notedWaitOf(ThreadId thread) {
   const std::lock_guard lock(waits().mutex);
   const auto found = waits().byThread.find(thread);
   return found == waits().byThread.end() ? std::nullopt : std::optional(found->second);
