@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 PATH="$PWD/node_modules/.bin:$PATH"
 # No test uses TLS, and each of the many child processes would spend longer on this file than on its test.
 unset NODE_EXTRA_CA_CERTS
-command_tests='test/(cli/|(docs|reference|examples)\.test\.js$)'
+command_tests='test/(cli/|(linux/)?(docs|reference|examples)\.test\.js$)'
 
 case "${1:-}" in
   '') exec jest "^(?!.*$command_tests)" ;;

@@ -4,6 +4,7 @@ const config = require('../jest.config');
 const { runNode, runScript } = require('./support/child');
 const { root, scratchFolder } = require('./support/fixtures');
 const { sample } = require('./support/samples');
+const { abortEnding } = require('./support/system');
 
 test("an unexpected critical fails its test in Jest's own process", async () => {
   const folder = scratchFolder();
@@ -30,9 +31,9 @@ test("an unexpected critical fails its test in Jest's own process", async () => 
 });
 
 test('and ends a child', async () => {
-  const { signal } = await runScript(
+  const { signal, code } = await runScript(
     ({ loadPlugin }, file) => loadPlugin(file).module.func('rough_complain')(),
     sample('rough'),
   );
-  expect(signal).toMatch(/^SIG(TRAP|ABRT)$/);
+  expect(String(signal ?? code)).toMatch(abortEnding);
 });

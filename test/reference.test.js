@@ -6,7 +6,7 @@ const { runNode } = require('./support/child');
 const { examplesIn, publicItems } = require('./support/declarations');
 const { root, scratchFolder } = require('./support/fixtures');
 const { codeBlocks, outputDifferences } = require('./support/manual');
-const { sample, sampleNames } = require('./support/samples');
+const { folderOfSamples, withOwnSuffix } = require('./support/pages');
 
 const docs = path.join(root, 'docs');
 const manual = fs
@@ -21,7 +21,9 @@ const entryPoints = Object.entries(manifest.exports).filter(([, target]) => targ
 const entries = entryPoints.map(([, { types }]) => path.join(root, types));
 const program = ts.createProgram(entries, { noLib: true, types: [] });
 const checker = program.getTypeChecker();
-const own = program.getSourceFiles().filter(({ fileName }) => fileName.startsWith(dist));
+const own = program
+  .getSourceFiles()
+  .filter(({ fileName }) => path.resolve(fileName).startsWith(dist));
 
 test.each(entries.map((entry) => path.relative(root, entry)))(
   'the manual names every export of %s',
@@ -123,15 +125,12 @@ describe('an @example runs, and prints what it says', () => {
       .join('');
 
   let cwd;
-  beforeAll(() => {
-    cwd = scratchFolder();
-    for (const name of sampleNames) fs.copyFileSync(sample(name), path.join(cwd, `lib${name}.so`));
-  });
+  beforeAll(() => void (cwd = folderOfSamples()));
 
   test.each(examples)('$place', async ({ text }) => {
     const blocks = codeBlocks(text, 'js');
     expect(blocks).toHaveLength(1);
-    const [code] = blocks;
+    const code = withOwnSuffix(blocks[0]);
     fs.writeFileSync(path.join(cwd, 'example.mjs'), preludeFor(code) + code);
     const run = await runNode(['example.mjs'], { cwd, env: { FORCE_COLOR: '0' } });
     const differences = outputDifferences(code, run.stdout);

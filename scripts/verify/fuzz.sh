@@ -54,4 +54,4 @@ tail -n 2 $work/log
 # The typelib reader is JavaScript, so it has a fuzzer of its own.
 bash scripts/setup.sh build test
 npm run --silent build
-node test/introspection/linux/fuzz.js "${1:-300}"
+node test/introspection/fuzz.js "${1:-300}"

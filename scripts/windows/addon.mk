@@ -4,7 +4,7 @@ objects := $(sources:%.cc=$(OUT)/%.o)
 
 defines := -DNAPI_VERSION=8 -DNAPI_CPP_EXCEPTIONS -DNODE_ADDON_API_DISABLE_DEPRECATED \
   -DNODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS -DG_DISABLE_CAST_CHECKS '-DG_LOG_DOMAIN="gobject-host"' \
-  -D_WIN32_WINNT=0x0A00
+  -D_WIN32_WINNT=0x0A00 -DWIN32_LEAN_AND_MEAN=
 flags := -std=c++17 $(OPTIMIZE) -pipe -Wall -Wextra -Werror -fpch-preprocess $(defines) -Inative \
   -isystem node_modules/node-addon-api -isystem node_modules/node-api-headers/include $(GLIB_CFLAGS)
 
@@ -21,11 +21,15 @@ $(OUT)/core.h: scripts/windows/addon.mk
 	printf '#include <%s>\n' $(headers) >$@
 $(OUT)/binding.h: scripts/windows/addon.mk
 	printf '#include <%s>\n' $(headers) napi.h >$@
+$(OUT)/platform.h: scripts/windows/addon.mk
+	printf '#include <%s>\n' $(headers) windows.h >$@
 $(OUT)/%.h.gch: $(OUT)/%.h
 	$(CXX) $(flags) -x c++-header -c -o $@ $<
 
 $(OUT)/native/binding/%.o: native/binding/%.cc $(OUT)/binding.h.gch
 	mkdir -p $(@D) && $(CXX) $(flags) -include $(OUT)/binding.h -MMD -MP -c -o $@ $<
+$(OUT)/native/platform/%.o: native/platform/%.cc $(OUT)/platform.h.gch
+	mkdir -p $(@D) && $(CXX) $(flags) -include $(OUT)/platform.h -MMD -MP -c -o $@ $<
 $(OUT)/native/%.o: native/%.cc $(OUT)/core.h.gch
 	mkdir -p $(@D) && $(CXX) $(flags) -include $(OUT)/core.h -MMD -MP -c -o $@ $<
 

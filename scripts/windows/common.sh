@@ -53,5 +53,40 @@ enter_source() {
   cd ./*/
 }
 
+# describe_library NAME VERSION CFLAGS LIBS: writes its file for pkg-config.
+describe_library() {
+  mkdir -p "$sysroot/lib/pkgconfig"
+  printf 'Name: %s\nDescription: %s\nVersion: %s\nCflags: %s\nLibs: %s\n' \
+    "$1" "$1" "$2" "-I$sysroot/include $3" "-L$sysroot/lib $4" >"$sysroot/lib/pkgconfig/$1.pc"
+}
+
+# meson_setup OPTION...: configures the source of the current folder, in _build.
+meson_setup() {
+  cat >cross.ini <<END
+[binaries]
+c = [$(printf "'%s', " $cross_cc)]
+cpp = [$(printf "'%s', " $cross_cxx)]
+ar = '$target-ar'
+strip = '$target-strip'
+windres = '$target-windres'
+pkgconfig = 'pkg-config'
+[properties]
+needs_exe_wrapper = true
+pkg_config_libdir = '$sysroot/lib/pkgconfig'
+[built-in options]
+# Without GCC's header of vector instructions, <windows.h> takes half the time.
+c_args = ['-pipe', '-D_X86INTRIN_H_INCLUDED', '-I$sysroot/include']
+cpp_args = ['-pipe', '-I$sysroot/include']
+c_link_args = ['-L$sysroot/lib', '-lintl', '-static-libgcc']
+[host_machine]
+system = 'windows'
+cpu_family = 'x86_64'
+cpu = 'x86_64'
+endian = 'little'
+END
+  meson setup _build --cross-file cross.ini --prefix "$sysroot" --libdir lib --buildtype plain \
+    --wrap-mode nodownload --auto-features disabled "$@"
+}
+
 # fetch_package NAME@VERSION: prints the folder of an npm package for Windows.
 fetch_package() { checkout=$cache fetch_runtime "$1"; }

@@ -21,9 +21,15 @@ case $tool in
   gcc | g++) command=("x86_64-w64-mingw32-$tool-posix") ;;
   ar | dlltool | objdump) command=("x86_64-w64-mingw32-$tool") ;;
   pkg-config) command=(env PKG_CONFIG_LIBDIR="$LINUX_TOOL_SYSROOT/lib/pkgconfig" pkg-config) ;;
+  g-ir-scanner) command=(bash "${0%/*}/g-ir-scanner.sh") ;;
+  g-ir-compiler) command=(g-ir-compiler --includedir "$LINUX_TOOL_SYSROOT/share/gir-1.0") ;;
+  g-ir-generate) command=(g-ir-generate --includedir "$LINUX_TOOL_SYSROOT/lib/girepository-1.0") ;;
   *) command=("$tool") ;;
 esac
 
-"${command[@]}" "${words[@]:1}" </dev/null 2>"$folder/stderr" |
-  sed -E "s#(^| |-[IL])/#\1Z:/#g" >"$folder/stdout"
+to_windows() {
+  if [[ $tool =~ ^(gcc|g\+\+|pkg-config)$ ]]; then sed -E 's#(^| |-[IL])/#\1Z:/#g'; else cat; fi
+}
+
+"${command[@]}" "${words[@]:1}" </dev/null 2>"$folder/stderr" | to_windows >"$folder/stdout"
 echo "${PIPESTATUS[0]}" >"$folder/partial" && mv "$folder/partial" "$folder/status"

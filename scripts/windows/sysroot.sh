@@ -1,14 +1,7 @@
 #!/usr/bin/env bash
-# Usage: sysroot.sh [gstreamer]. Cross-builds GLib, and if asked GStreamer, from Debian's source
-# packages. They are for tests and for linking, and are never shipped, so they are not optimised.
+# Cross-builds libffi and GLib from Debian's source packages. GLib is for tests and for its headers,
+# and is never shipped, so it is not optimised.
 source "$(dirname "$0")/common.sh"
-
-# describe_library NAME VERSION CFLAGS LIBS: writes its file for pkg-config.
-describe_library() {
-  mkdir -p "$sysroot/lib/pkgconfig"
-  printf 'Name: %s\nDescription: %s\nVersion: %s\nCflags: %s\nLibs: %s\n' \
-    "$1" "$1" "$2" "-I$sysroot/include $3" "-L$sysroot/lib $4" >"$sysroot/lib/pkgconfig/$1.pc"
-}
 
 # Static, and optimised: the addon carries libffi, because its DLL has no fixed name on Windows.
 build_libffi() {
@@ -31,33 +24,6 @@ build_pcre2() {
   cp pcre2.h "$sysroot/include"
   describe_library libpcre2-8 "$(sed -n 's/^#define PACKAGE_VERSION "\(.*\)"/\1/p' config.h)" \
     -DPCRE2_STATIC -lpcre2-8
-}
-
-# meson_setup OPTION...: configures the source of the current folder, in _build.
-meson_setup() {
-  cat >cross.ini <<END
-[binaries]
-c = [$(printf "'%s', " $cross_cc)]
-cpp = [$(printf "'%s', " $cross_cxx)]
-ar = '$target-ar'
-strip = '$target-strip'
-windres = '$target-windres'
-pkgconfig = 'pkg-config'
-[properties]
-needs_exe_wrapper = true
-pkg_config_libdir = '$sysroot/lib/pkgconfig'
-[built-in options]
-c_args = ['-pipe', '-I$sysroot/include']
-cpp_args = ['-pipe', '-I$sysroot/include']
-c_link_args = ['-L$sysroot/lib', '-lintl', '-static-libgcc']
-[host_machine]
-system = 'windows'
-cpu_family = 'x86_64'
-cpu = 'x86_64'
-endian = 'little'
-END
-  meson setup _build --cross-file cross.ini --prefix "$sysroot" --libdir lib --buildtype plain \
-    --wrap-mode nodownload --auto-features disabled "$@"
 }
 
 build_glib() {
@@ -83,27 +49,7 @@ copy_glib_with_msvc_names() {
   done
 }
 
-build_gstreamer() {
-  enter_source gstreamer1.0
-  meson_setup -Dgst_debug=false -Dtracer_hooks=false
-  meson install -C _build
-}
-
-build_gstreamer_plugins() {
-  local plugin targets=()
-  enter_source gst-plugins-base1.0
-  meson_setup -D{app,audiotestsrc,videotestsrc}=enabled
-  for plugin in app audiotestsrc videotestsrc; do targets+=("gst/$plugin/libgst$plugin.dll"); done
-  ninja -C _build "${targets[@]}"
-  cp _build/gst-libs/gst/*/*.dll "$sysroot/bin"
-  cp _build/gst/*/*.dll "$sysroot/lib/gstreamer-1.0"
-}
-
 once build_libffi
 once build_pcre2
 once build_glib scripts/windows/libintl.h
 once copy_glib_with_msvc_names "$cache/build_glib.done"
-if [[ "${1:-}" == gstreamer ]]; then
-  once build_gstreamer
-  once build_gstreamer_plugins
-fi

@@ -68,12 +68,21 @@ describe('a GIO-style function', () => {
   test('is cancelled by an AbortSignal', async () => {
     const result = await inChild(async ({ GModule }, _, { rejection }) => {
       const gio = GModule.open('libgio-2.0.so.0');
-      const ends = Buffer.alloc(8);
-      gio.func('pipe', { params: ['buffer'], returns: 'gint' })(ends);
-      const stream = gio.func('g_unix_input_stream_new', {
-        params: ['gint', 'gboolean'],
+      const { once } = require('node:events');
+      const server = require('node:net').createServer().listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      const connection = gio.func('g_socket_client_connect_to_host', {
+        params: ['GObject', 'gchararray', 'guint16', { type: 'GObject', nullable: true }],
         returns: { type: 'GObject', transfer: 'full' },
-      })(ends.readInt32LE(0), true);
+        throws: true,
+      })(
+        gio.type('GSocketClient').create({ enableProxy: false }),
+        '127.0.0.1',
+        server.address().port,
+        null,
+      );
+      const [[peer], stream] = [await once(server, 'connection'), connection.inputStream];
+      server.close();
       const read = gio.asyncFunc('g_input_stream_read_bytes_async', {
         params: ['GInputStream', 'gsize', 'gint'],
         returns: { type: 'GBytes', transfer: 'full' },
@@ -81,7 +90,7 @@ describe('a GIO-style function', () => {
       const late = await rejection(read(stream, 2, 0, { signal: AbortSignal.timeout(20) }));
       const early = await rejection(read(stream, 2, 0, { signal: AbortSignal.abort() }));
       // A stream refuses a second read while one is pending, so this shows that C was told.
-      require('node:fs').writeSync(ends.readInt32LE(4), 'hi');
+      peer.end('hi').unref();
       return {
         abortedLate: late.name,
         abortedEarly: early.name,

@@ -3,14 +3,14 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const { RULES } = require('../../dist/check/rules');
-const { root, scratchFolder } = require('../support/fixtures');
+const { libraryName, root, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
 const { CARELESS } = require('./careless');
 const { command, commandJson, faulty, main, CONTROLS } = require('./command');
 
 test('counter.c passes', async () => {
   const { code, stdout } = await command(['check', sample('counter')]);
-  expect(stdout).toMatch(/^PASS .*libcounter.so \(generic, 2 types, 1 instantiated\)\n/);
+  expect(stdout).toMatch(/^PASS .*libcounter.(so|dll) \(generic, 2 types, 1 instantiated\)\n/);
   expect(stdout).toContain('1 plugin checked: 0 errors, 0 warnings, 0 notes.');
   expect(code).toBe(0);
 });
@@ -132,7 +132,7 @@ print(json.dumps(tree(xml.parse(sys.argv[1]).getroot())))`;
 });
 
 test('--watch checks again when the file appears or changes', async () => {
-  const file = path.join(scratchFolder(), 'libwatched.so');
+  const file = path.join(scratchFolder(), libraryName('watched'));
   const child = spawn(process.execPath, [main, 'check', file, '--watch'], { timeout: 100_000 });
   const chunks = child.stdout.setEncoding('utf8')[Symbol.asyncIterator]();
   async function nextReport() {

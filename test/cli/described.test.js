@@ -1,15 +1,17 @@
 // Plugins that a .plugin file describes.
+const path = require('node:path');
 const { spawnPlugin } = require('gobject-host');
-const { folderWith, peasLibrary } = require('../hosts/support');
+const { folderWith, member } = require('../hosts/support');
+const { libraryName } = require('../support/fixtures');
 const { commandJson } = require('./command');
 
 const base = folderWith({
   'base/base.plugin': '[Plugin]\nModule=base\n',
-  'base/libbase.so': peasLibrary(1),
+  [`base/${libraryName('base')}`]: member(1),
 });
 const top = folderWith({
   'top.plugin': '[Plugin]\nModule=top\nDepends=base\n',
-  'libtop.so': peasLibrary(2),
+  [libraryName('top')]: member(2),
 });
 
 test('the command takes each once, through its .plugin file', async () => {
@@ -19,11 +21,11 @@ test('the command takes each once, through its .plugin file', async () => {
     failures: [],
   });
   const alone = await commandJson(['inspect', top]);
-  expect(alone.failures).toMatchObject([{ path: `${top}/top.plugin` }]);
+  expect(alone.failures).toMatchObject([{ path: path.join(top, 'top.plugin') }]);
 });
 
 test('spawnPlugin takes the file and a search path', async () => {
   const remote = await spawnPlugin(`${top}/top.plugin`, { searchPath: [base] });
   await remote.close();
-  expect(remote).toMatchObject({ name: 'top', convention: 'peas' });
+  expect(remote).toMatchObject({ name: 'top', convention: 'generic' });
 });

@@ -3,6 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { fixture, scratchFolder } = require('../support/fixtures');
 const { sample } = require('../support/samples');
+const { asFileName, suffix } = require('../support/system');
 const { command, commandJson, faulty, CONTROLS } = require('./command');
 
 test('the text has the convention, the tree, interfaces, properties, signals and enums', async () => {
@@ -60,8 +61,11 @@ test('--type narrows the output', async () => {
 
 test('a folder stands for its plugins, and --entry names the entry point', async () => {
   const folder = scratchFolder();
-  expect((await command(['inspect', folder])).stderr).toContain('holds no .so file');
-  fs.copyFileSync(fixture('faulty', { flags: ['-DENTRY=start_here'] }), path.join(folder, 'a.so'));
+  expect((await command(['inspect', folder])).stderr).toContain(`holds no .${suffix} file`);
+  fs.copyFileSync(
+    fixture('faulty', { flags: ['-DENTRY=start_here'] }),
+    path.join(folder, `a.${suffix}`),
+  );
   fs.writeFileSync(path.join(folder, 'notes.txt'), '');
   const refused = await command(['inspect', folder]);
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/_ENTRY[^]*start_here/) });
@@ -83,11 +87,12 @@ test("a plugin's text stays text, in JSON too", async () => {
 });
 
 test('Graphviz draws --dot, with every name as it is', async () => {
-  const name = 'a"]; x -> y [b="\\N&lt;';
-  const rude = path.join(scratchFolder(), `lib${name}.so`);
+  const name = asFileName('a"]; x -> y [b="\\N&lt;');
+  const rude = path.join(scratchFolder(), `lib${name}.${suffix}`);
   fs.copyFileSync(fixture('rude'), rude);
   const { stdout } = await command(['inspect', '--dot', fixture('values'), rude]);
-  const { objects, edges } = JSON.parse(execFileSync('dot', ['-Tjson'], { input: stdout }));
+  fs.writeFileSync(`${rude}.dot`, stdout);
+  const { objects, edges } = JSON.parse(execFileSync('dot', ['-Tjson', `${rude}.dot`]));
   const labels = objects.map((it) => it._ldraw_.find(({ op }) => op === 'T').text);
   expect(labels).toEqual(expect.arrayContaining([`${name} (generic)`, 'Rude-Thing+', 'graph']));
   expect(

@@ -2,30 +2,16 @@
 const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { runScript } = require('../support/child');
-const { fixture } = require('../support/fixtures');
+const { fixture, libraryName } = require('../support/fixtures');
 const { commandJson } = require('./command');
 
 const variable = (name, of) =>
   execFileSync('pkg-config', [`--variable=${name}`, of], { encoding: 'utf8' }).trim();
 
-// Some GIO modules would otherwise look for a message bus.
-const env = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
-const check = (file) => commandJson(['check', file, '--timeout', '60000'], { env });
+const check = (file) => commandJson(['check', file, '--timeout', '60000']);
 
-test.concurrent("glib-networking's modules pass", async () => {
-  const folder = variable('giomoduledir', 'gio-2.0');
-  for (const name of ['libgiognutls.so', 'libgiognomeproxy.so']) {
-    const { errors, plugins } = await check(path.join(folder, name));
-    expect({
-      errors,
-      convention: plugins[0].convention,
-      checkedTypes: plugins[0].checkedTypes.length,
-    }).toEqual({ errors: 0, convention: 'gio', checkedTypes: 1 });
-  }
-});
-
-test.concurrent("each error in GStreamer's core elements also happens in plain C", async () => {
-  const file = path.join(variable('pluginsdir', 'gstreamer-1.0'), 'libgstcoreelements.so');
+test("each error in GStreamer's core elements also happens in plain C", async () => {
+  const file = path.join(variable('pluginsdir', 'gstreamer-1.0'), libraryName('gstcoreelements'));
   const [{ checkedTypes, findings }] = (await check(file)).plugins;
   expect(checkedTypes).toEqual(expect.arrayContaining(['GstQueue', 'GstFakeSink', 'GstTee']));
   expect(findings).toContainEqual(

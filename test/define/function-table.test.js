@@ -2,7 +2,8 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { GModule, GObject, GType, GTypeModule } = require('gobject-host');
-const { root } = require('../support/fixtures');
+const { root, scratchFolder } = require('../support/fixtures');
+const { compiler } = require('../support/system');
 
 const page = fs.readFileSync(path.join(root, 'docs', 'glib-functions.md'), 'utf8');
 const rows = [...page.matchAll(/^\| `(g_\w+)` +\| (.*?) *\|$/gm)].map(([, name, text]) => ({
@@ -15,8 +16,9 @@ function declaredFunctions() {
   const flags = execFileSync('pkg-config', ['--cflags', 'gobject-2.0', 'gmodule-2.0'], {
     encoding: 'utf8',
   });
-  const text = execFileSync('cc', ['-E', '-P', ...flags.trim().split(/\s+/), '-'], {
-    input: '#include <glib-object.h>\n#include <gmodule.h>\n',
+  const source = path.join(scratchFolder(), 'headers.c');
+  fs.writeFileSync(source, '#include <glib-object.h>\n#include <gmodule.h>\n');
+  const text = execFileSync(compiler, ['-E', '-P', ...flags.trim().split(/\s+/), source], {
     encoding: 'utf8',
     maxBuffer: 2 ** 26,
   });

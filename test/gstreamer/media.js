@@ -3,6 +3,7 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { scratchFolder } = require('../support/fixtures');
+const { withSlashes } = require('./support');
 
 const VIDEO =
   'videotestsrc num-buffers=50 pattern=ball ! video/x-raw,width=64,height=48,framerate=10/1';
@@ -23,7 +24,7 @@ function useMediaFolder() {
   beforeAll(() => (folder = scratchFolder()));
   afterAll(() => fs.rmSync(folder, { recursive: true }));
   return (name) => {
-    const file = path.join(folder, name);
+    const file = withSlashes(path.join(folder, name));
     if (RECIPES[name] && !fs.existsSync(file)) {
       execFileSync('gst-launch-1.0', [
         '-q',

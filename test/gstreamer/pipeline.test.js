@@ -1,11 +1,10 @@
 const fs = require('node:fs');
-const path = require('node:path');
 const { runScript } = require('../support/child');
 const { scratchFolder } = require('../support/fixtures');
-const { withGst, invertPlugin, launch } = require('./support');
+const { withGst, invertPlugin, launch, withSlashes } = require('./support');
 
 let folder;
-beforeAll(() => (folder = scratchFolder()));
+beforeAll(() => (folder = withSlashes(scratchFolder())));
 afterAll(() => fs.rmSync(folder, { recursive: true }));
 
 test('a pipeline pauses, plays, finishes, stops and plays again, and its bus tells of it', async () => {
@@ -114,7 +113,7 @@ test('errors are GErrors: of the parser, of a state change and of the stream', a
 
 test('pad-added comes from a streaming thread, which waits while the handler links', async () => {
   const source = 'audiotestsrc num-buffers=10 ! audio/x-raw,format=S16LE,rate=8000';
-  const file = path.join(folder, 'tone.wav');
+  const file = `${folder}/tone.wav`;
   launch(`${source} ! wavenc ! filesink location=${file} fakesrc num-buffers=0`);
   const { pads, bytes } = await withGst(async ({ parseLaunch, link }, file) => {
     const pipeline = parseLaunch(

@@ -1,8 +1,10 @@
 // What a player needs: position, seeking, restarting, buffering, and waits that end.
+const { pathToFileURL } = require('node:url');
 const { useMediaFolder } = require('./media');
 const { withGst } = require('./support');
 
 const media = useMediaFolder();
+const uriOf = (name) => pathToFileURL(media(name)).href;
 const SECOND = 1_000_000_000n;
 
 test('a seek reaches its position while paused, while playing, backwards and after the end', async () => {
@@ -110,8 +112,8 @@ test('a reader that is opened after each seek starts with the frame of that time
 });
 
 test("a playbin's appsink is read by the element itself, and gives the paused frame", async () => {
-  const result = await withGst(async ({ parseLaunch, makeElement }, file) => {
-    const player = parseLaunch(`playbin uri=file://${file}`);
+  const result = await withGst(async ({ parseLaunch, makeElement }, uri) => {
+    const player = parseLaunch(`playbin uri=${uri}`);
     const sink = (player.object.videoSink = makeElement('appsink', { sync: false }));
     const reading = player.readable(sink).toArray();
     await player.pause();
@@ -121,7 +123,7 @@ test("a playbin's appsink is read by the element itself, and gives the paused fr
     const frames = (await reading).length;
     await player.stop();
     return { shown, hasPreroll, frames };
-  }, media('clip.mov'));
+  }, uriOf('clip.mov'));
   expect(result).toEqual({ shown: 0n, hasPreroll: true, frames: 50 });
 });
 
@@ -162,73 +164,6 @@ test('links to pads that come late are made again in every run', async () => {
     { file: media('both.mkv'), descriptions },
   );
   expect(runs).toEqual(Array(12).fill({ video: 50, audio: 50 }));
-});
-
-test('a camera reconnects over RTSP, whose server is set up in media-configure', async () => {
-  const result = await withGst(
-    async ({ parseLaunch, makeElement }, _, { rejection }, { GModule }) => {
-      makeElement('fakesink');
-      const library = GModule.open('libgstrtspserver-1.0.so.0');
-      library.makeResident();
-      const call = (name, params, returns, ...args) =>
-        library.func(`gst_rtsp_${name}`, { params, returns })(...args);
-      const owned = { type: 'GObject', transfer: 'full' };
-      const server = call('server_new', [], owned);
-      Object.assign(server, { address: '127.0.0.1', service: '0' });
-      const factory = call('media_factory_new', [], owned);
-      factory.launch =
-        '( audiotestsrc is-live=true samplesperbuffer=160 ! capsfilter name=format ! rtpL16pay name=pay0 )';
-      let rate = 8000;
-      factory.on('media-configure', (media) => {
-        // Too late, unless the server's thread waits.
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
-        const byName = library.func('gst_bin_get_by_name', {
-          params: ['GObject', 'gchararray'],
-          returns: owned,
-        });
-        byName(media.element, 'format').caps = `audio/x-raw, rate=${(rate += 1000)}`;
-      });
-      const mounts = call('server_get_mount_points', ['GObject'], owned, server);
-      call(
-        'mount_points_add_factory',
-        ['GObject', 'gchararray', owned],
-        'void',
-        mounts,
-        '/camera',
-        factory,
-      );
-      call(
-        'server_attach',
-        ['GObject', { type: 'gpointer', nullable: true }],
-        'guint',
-        server,
-        null,
-      );
-
-      // With TCP alone, no UDP port is opened on other addresses.
-      const pipeline = parseLaunch(
-        'rtspsrc name=camera protocols=tcp latency=0 ! rtpL16depay ! appsink name=out',
-      );
-      const camera = pipeline.element('camera');
-      camera.location = `rtsp://127.0.0.1:${server.boundPort}/nothing`;
-      const missing = await rejection(pipeline.play());
-      await pipeline.stop();
-      camera.location = `rtsp://127.0.0.1:${server.boundPort}/camera`;
-      const rates = [];
-      for (let round = 0; round < 2; round++) {
-        await pipeline.play();
-        rates.push((await pipeline.samples('out').next()).value.caps.structures[0].fields.rate);
-        await pipeline.stop();
-      }
-      return { missing: missing?.message, rates };
-    },
-    null,
-    { env: { GIO_USE_PROXY_RESOLVER: 'dummy' } },
-  );
-  expect(result).toEqual({
-    missing: expect.stringMatching(/element 'camera'/),
-    rates: [9000, 10000],
-  });
 });
 
 test('play() resolves on a receiver that has no data yet', async () => {
@@ -353,14 +288,11 @@ test('an error names its element and carries the debug text', async () => {
 
 test("GStreamer's threads wait for the handlers of its signals", async () => {
   const result = await withGst(
-    async ({ parseLaunch }, { first, second }, { thrown }, { GModule }) => {
+    async ({ parseLaunch }, { first, second }) => {
       const dawdle = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
-      const player = parseLaunch(`playbin uri=file://${first} audio-sink="fakesink sync=false"`);
-      const result = { tracks: 0, sizes: [], painted: 0 };
-      player.object.once(
-        'about-to-finish',
-        () => (dawdle(), (player.object.uri = `file://${second}`)),
-      );
+      const player = parseLaunch(`playbin uri=${first} audio-sink="fakesink sync=false"`);
+      const result = { tracks: 0, sizes: [] };
+      player.object.once('about-to-finish', () => (dawdle(), (player.object.uri = second)));
       player.object.on('source-setup', (source) => (dawdle(), (source.blocksize = 999)));
       player.object.on('element-setup', (element) => {
         if (element.gtype.name === 'GstWavParse')
@@ -369,32 +301,12 @@ test("GStreamer's threads wait for the handlers of its signals", async () => {
       await player.play();
       for await (const { type } of player.messages()) if (type === 'stream-start') result.tracks++;
       await player.stop();
-
-      const cairo = GModule.open('libcairo.so.2');
-      const colour = cairo.func('cairo_set_source_rgb', {
-        params: ['gpointer', 'gdouble', 'gdouble', 'gdouble'],
-      });
-      const paint = cairo.func('cairo_paint', { params: ['gpointer'] });
-      const pipeline = parseLaunch(
-        'videotestsrc num-buffers=3 pattern=black ! video/x-raw,format=BGRx ! cairooverlay name=overlay ! appsink name=out sync=false',
-      );
-      let kept;
-      pipeline.element('overlay').on('draw', (context) => {
-        dawdle();
-        colour((kept = context), 1, 1, 1);
-        paint(context);
-      });
-      await pipeline.play();
-      for await (const { data } of pipeline.samples('out')) if (data[0] === 255) result.painted++;
-      await pipeline.stop();
-      return { ...result, latePaint: thrown(() => paint(kept))?.code };
+      return result;
     },
-    { first: media('tone.wav'), second: media('tone.wav') },
+    { first: uriOf('tone.wav'), second: uriOf('tone.wav') },
   );
   expect(result).toEqual({
     tracks: 2,
     sizes: [999, 999],
-    painted: 3,
-    latePaint: 'ERR_INVALID_STATE',
   });
 });

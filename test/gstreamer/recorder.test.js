@@ -1,5 +1,6 @@
 // What a recorder needs: finishing a file, and editing a pipeline while it plays.
 const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
 const { decodedTimes, useMediaFolder } = require('./media');
 const { withGst } = require('./support');
 
@@ -328,7 +329,8 @@ test('Graphviz reads the graph of a pipeline', async () => {
   const dot = await withGst(({ parseLaunch }) =>
     parseLaunch('fakesrc name=first ! fakesink name=last').toDot(),
   );
-  expect(execFileSync('dot', ['-Tplain'], { input: dot, encoding: 'utf8' })).toMatch(
+  fs.writeFileSync(media('graph.dot'), dot);
+  expect(execFileSync('dot', ['-Tplain', media('graph.dot')], { encoding: 'utf8' })).toMatch(
     /^edge first_\S+ last_/m,
   );
 });

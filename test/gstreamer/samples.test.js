@@ -1,7 +1,8 @@
 // samples(), push() and defineTransform: frames that are lent, and memory that stays flat.
 const { sanitizer } = require('../support/child');
 const { fixture } = require('../support/fixtures');
-const { withGst, launch } = require('./support');
+const system = require('../support/system');
+const { growthOfMemory, withGst, launch } = require('./support');
 
 const SOURCE =
   'videotestsrc num-buffers=3 pattern=ball ! video/x-raw,format=GRAY8,width=16,height=8,framerate=10/1';
@@ -30,7 +31,7 @@ test.each([
         },
       });
       const pipeline = parseLaunch(`${source} ! shift by=3 ! appsink name=out sync=false`);
-      const addressOf = GModule.open('libc.so.6').func('memset', {
+      const addressOf = GModule.open(require('./test/support/system').cLibrary).func('memset', {
         params: ['buffer', 'gint', 'gsize'],
         returns: 'guintptr',
       });
@@ -67,7 +68,7 @@ test.each([
         refusals: library.func('refused_external_buffers', { returns: 'gint' })(),
       };
     },
-    { source: SOURCE, shim: fixture('no-external-buffers'), forbids },
+    { source: SOURCE, shim: fixture(`${system.name}/no-external-buffers`), forbids },
   );
   const expected = launch(SOURCE).map((value) => value + 3);
   expect(result).toEqual({
@@ -230,37 +231,18 @@ test("a transform changes its own branch alone, and its failure is the pipeline'
   });
 });
 
-// Each pipeline passes 200 frames of 3.5 MiB, which is 700 MiB. Nothing is released by hand.
-test('memory stays flat when frames pass a handler, a result or the message backlog', async () => {
-  const growth = await withGst(async ({ parseLaunch }, _, { collect }) => {
-    async function mebibytesOf(sink, use) {
-      await collect();
-      const pipeline = parseLaunch(
-        `videotestsrc num-buffers=200 pattern=black ! video/x-raw,format=RGBA,width=1280,height=720 ! ${sink} name=out sync=false`,
-      );
-      const before = process.memoryUsage.rss();
-      let peak = before;
-      const timer = setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 2);
-      await Promise.all([use(pipeline.element('out'), pipeline.play()), pipeline.finished()]);
-      clearInterval(timer);
-      await pipeline[Symbol.asyncDispose]();
-      return (peak - before) / 2 ** 20;
-    }
-    return {
-      counting: await mebibytesOf('fakesink signal-handoffs=true', (sink) =>
-        sink.on('handoff', () => {}),
-      ),
-      handler: await mebibytesOf('fakesink signal-handoffs=true', (sink) =>
-        sink.on('handoff', (buffer) => buffer),
-      ),
-      result: await mebibytesOf('appsink max-buffers=2', async (sink, playing) => {
-        await playing;
-        while (sink.emit('pull-sample')) await new Promise(setImmediate);
-      }),
-      backlog: await mebibytesOf('gdkpixbufsink', () => {}),
-    };
+test('memory stays flat when frames pass a handler or a result', async () => {
+  const withSignal = 'fakesink signal-handoffs=true';
+  const pull = async (sink, playing) => {
+    await playing;
+    while (sink.emit('pull-sample')) await new Promise(setImmediate);
+  };
+  const growth = await growthOfMemory({
+    counting: [withSignal, (sink) => sink.on('handoff', () => {})],
+    handler: [withSignal, (sink) => sink.on('handoff', (buffer) => buffer)],
+    result: ['appsink max-buffers=2', pull],
   });
-  const limits = { counting: sanitizer ? 80 : 40, handler: 250, result: 250, backlog: 250 };
+  const limits = { counting: sanitizer ? 80 : 40, handler: 250, result: 250 };
   expect(Object.entries(growth).filter(([name, mebibytes]) => mebibytes > limits[name])).toEqual(
     [],
   );

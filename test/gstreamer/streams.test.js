@@ -1,7 +1,4 @@
-const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
-const fs = require('node:fs');
-const { root } = require('../support/fixtures');
 const { withGst, launch } = require('./support');
 
 const digest = (bytes) => createHash('sha256').update(bytes).digest('hex');
@@ -26,8 +23,6 @@ test('the bytes from an appsink are those that gst-launch-1.0 writes', async () 
   const descriptions = [
     'videotestsrc num-buffers=5 pattern=ball ! video/x-raw,width=1920,height=1080,format=I420',
     'videotestsrc num-buffers=5 ! video/x-raw,width=36,height=17,format=RGB',
-    // Node exports a zlib that would compress these to other bytes.
-    'videotestsrc num-buffers=5 ! pngenc',
     'audiotestsrc num-buffers=500 samplesperbuffer=7 ! mulawenc',
     'fakesrc num-buffers=0',
   ];
@@ -187,19 +182,4 @@ test('chunks are ordinary memory, as Electron demands', async () => {
     return { left: chunk.length, moved: moved.byteLength };
   });
   expect(lengths).toEqual({ left: 0, moved: 4096 });
-});
-
-test('the example renders PNG files', () => {
-  const output = execFileSync('bash', ['scripts/example.sh', 'frames'], { cwd: root });
-  const files = output.toString().match(/\/.*\.png$/gm);
-  const frames = files.map((file) => fs.readFileSync(file));
-  expect(new Set(frames.map(digest)).size).toBe(8);
-  for (const frame of frames) {
-    const header = {
-      magic: frame.toString('latin1', 1, 4),
-      width: frame.readUInt32BE(16),
-      height: frame.readUInt32BE(20),
-    };
-    expect(header).toEqual({ magic: 'PNG', width: 640, height: 360 });
-  }
 });

@@ -1,4 +1,5 @@
 const { execFileSync } = require('node:child_process');
+const path = require('node:path');
 const { inChild } = require('../support/child');
 const { fixture } = require('../support/fixtures');
 
@@ -18,10 +19,35 @@ function launch(description) {
   return execFileSync('gst-launch-1.0', args, { maxBuffer: 2 ** 28 });
 }
 
-/** The plugins that a Debian package has installed. */
-function pluginsOf(debianPackage) {
-  const files = execFileSync('dpkg-query', ['-L', debianPackage], { encoding: 'utf8' });
-  return files.split('\n').filter((file) => /\/gstreamer-1\.0\/libgst.*\.so$/.test(file));
+/**
+ * For each `[sink, use]`, the MiB by which the process grows while 200 frames of 3.5 MiB pass into
+ * that sink. `use(element, playing)` is sent as text, and releases nothing by hand.
+ */
+function growthOfMemory(cases) {
+  const script = async ({ parseLaunch }, cases, { collect }) => {
+    const growth = {};
+    for (const [name, sink, use] of cases) {
+      await collect();
+      const pipeline = parseLaunch(
+        `videotestsrc num-buffers=200 pattern=black ! video/x-raw,format=RGBA,width=1280,height=720 ! ${sink} name=out sync=false`,
+      );
+      const before = process.memoryUsage.rss();
+      let peak = before;
+      const timer = setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 2);
+      await Promise.all([eval(use)(pipeline.element('out'), pipeline.play()), pipeline.finished()]);
+      clearInterval(timer);
+      await pipeline[Symbol.asyncDispose]();
+      growth[name] = (peak - before) / 2 ** 20;
+    }
+    return growth;
+  };
+  return withGst(
+    script,
+    Object.entries(cases).map(([name, [sink, use]]) => [name, sink, `${use}`]),
+  );
 }
 
-module.exports = { withGst, invertPlugin, launch, pluginsOf };
+/** For a description, in which a backslash would be an escape. */
+const withSlashes = (file) => file.replaceAll(path.sep, '/');
+
+module.exports = { withGst, invertPlugin, launch, growthOfMemory, withSlashes };

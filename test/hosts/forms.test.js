@@ -11,13 +11,13 @@ test("readField reads a struct's fields, and refuses what is out of place", () =
   const string = makeString('seven!!');
   expect({
     text: readField(string, 0, 'gchararray'),
-    length: readField(string, 8, 'gulong'),
+    length: readField(string, 8, 'guint64'),
   }).toEqual({ text: 'seven!!', length: 7n });
   const object = GType.OBJECT.create();
   expect(readField(object, 0, 'gpointer').address).toBe(GType.OBJECT.peekClass().address);
 
   expect(() => readField(object, 24, 'guint')).toThrow(/outside the struct, which has 24 bytes/);
-  expect(() => readField(string, 4, 'gulong')).toThrow(/not aligned/);
+  expect(() => readField(string, 4, 'guint64')).toThrow(/not aligned/);
   expect(() => readField(string, 8, 'gchararray')).toThrow(/target .* not in readable memory/);
   expect(() => readField(readField(string, 8, 'gpointer'), 0, 'gint')).toThrow(/not in readable/);
   expect(() => readField(string, -8, 'gint')).toThrow(/readField, offset/);

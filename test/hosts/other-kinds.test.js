@@ -2,14 +2,18 @@
 const path = require('node:path');
 const { loadPlugin } = require('gobject-host');
 const { compilePlugin } = require('gobject-host/testing');
-const { inChild } = require('../support/child');
+const { libraryName } = require('../support/fixtures');
 const { thrown } = require('../support/tools');
-const { folderWith, unpacked } = require('./support');
+const { folderWith } = require('./support');
 
 const peas = '[Plugin]\nModule = spell\n';
 
 test.each([
-  ['Rygel', { 'a.plugin': peas, 'librygel-spell.so': '' }, /plugin of Rygel.*--library .*spell.so/],
+  [
+    'Rygel',
+    { 'a.plugin': peas, [libraryName('rygel-spell')]: '' },
+    /plugin of Rygel.*--library .*spell.(so|dll)/,
+  ],
   ['Python by its loader', { 'a.plugin': `${peas}Loader=python3` }, /a Python plugin.*'python3'/],
   ['Python by its file', { 'a.plugin': peas, 'spell.py': '' }, /a Python plugin .*spell\.py/],
   ['Python by its package', { 'a.plugin': peas, 'spell/__init__.py': '' }, /a Python plugin/],
@@ -34,24 +38,4 @@ test('without an entry point, likely names come before C++ names, and --library 
   expect(thrown(() => loadPlugin(library)).message).toMatch(
     /It exports: zoo_module_register, add, _Z.*--library/,
   );
-});
-
-test('a Grilo plugin is activated once, and one that lacks its settings says so', async () => {
-  const script = (host, folder, { thrown }) => {
-    const [first] = [1, 2].map(() => host.loadPlugin(`${folder}/libgrlfilesystem.so`));
-    const returns = { type: 'GObject', nullable: true };
-    const registry = first.module.func('grl_registry_get_default', { returns })();
-    const params = ['GObject', 'gchararray'];
-    const lookUp = first.module.func('grl_registry_lookup_source', { params, returns });
-    return {
-      name: first.name,
-      source: lookUp(registry, 'grl-filesystem').gtype.name,
-      unconfigured: thrown(() => host.loadPlugin(`${folder}/libgrltmdb.so`)),
-    };
-  };
-  expect(await inChild(script, `${unpacked}/grilo-0.3`)).toMatchObject({
-    name: 'filesystem',
-    source: 'GrlFilesystemSource',
-    unconfigured: { code: 'ERR_PLUGIN_INIT', message: expect.stringContaining('add_config') },
-  });
 });

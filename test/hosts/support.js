@@ -1,12 +1,6 @@
-const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { fixture, root, scratchFolder } = require('../support/fixtures');
-
-const system = execFileSync('pkg-config', ['--variable=libdir', 'glib-2.0']).toString().trim();
-/** Where scripts/setup.sh has unpacked the packages of test-hosts.unpack. */
-const debian = path.join(root, '.cache', 'debian');
-const unpacked = path.join(debian, system);
+const { fixture, scratchFolder } = require('../support/fixtures');
 
 const folders = [];
 afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true })));
@@ -31,10 +25,13 @@ function numbered(library, number) {
   return Buffer.from(templates.get(library).replaceAll('Member0000', name), 'latin1');
 }
 
-const peasLibrary = (number) =>
-  numbered(fixture('hosts/peas', { flags: ['-l:libpeas-1.0.so.0'] }), number);
+/** A plugin that prints the name of its type when it starts. */
+const member = (number) => numbered(fixture('hosts/convention', { flags: ['-DANNOUNCE'] }), number);
 
 const conventionLibrary = (entry, shutdown) =>
   fixture('hosts/convention', { flags: [`-DENTRY=${entry}`, `-DSHUTDOWN=${shutdown}`] });
 
-module.exports = { system, debian, unpacked, folderWith, numbered, peasLibrary, conventionLibrary };
+/** The text of a `.plugin` file. */
+const describing = (module, ...lines) => ['[Plugin]', `Module=${module}`, ...lines, ''].join('\n');
+
+module.exports = { folderWith, numbered, member, conventionLibrary, describing };

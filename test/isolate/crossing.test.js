@@ -237,7 +237,7 @@ test('requiring the package loads nothing of this', async () => {
     const before = new Set(process.moduleLoadList);
     require('gobject-host');
     const builtins = process.moduleLoadList.filter((name) => !before.has(name));
-    return [...builtins, ...Object.keys(require.cache)];
+    return [...builtins, ...Object.keys(require.cache).map((it) => it.replaceAll('\\', '/'))];
   });
   const heavy = /child_process|commander|dist\/(isolate|log)\/(?!index)|dist\/(cli|check|testing)/;
   expect(loaded.filter((name) => heavy.test(name))).toEqual([]);

@@ -5,7 +5,10 @@ const { runScript } = require('../support/child');
 const { addonFile, fixture, root, scratchFolder } = require('../support/fixtures');
 const system = require('../support/system');
 
-const input = { file: fixture('chatty'), helper: require.resolve('./chatty') };
+const input = {
+  file: fixture('chatty', { flags: system.flagsForTrueAddresses }),
+  helper: require.resolve('./chatty'),
+};
 const chatty = require('./chatty')(host, input.file);
 
 /** Runs `script(host, chatty, tools, input)` in a child, and gives the texts that it printed too. */

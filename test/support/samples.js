@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const { fixture, libraryName } = require('./fixtures');
+const { placeOnce } = require('./place');
 const { flagsForMissingImports } = require('./system');
 
 /** Makes `file` appear whole or not at all, since another test process may be making it too. */
@@ -9,8 +10,7 @@ function place(file, write) {
   if (fs.existsSync(file)) return file;
   const partial = `${file}.${process.pid}`;
   write(partial);
-  fs.renameSync(partial, file);
-  return file;
+  return placeOnce(partial, file);
 }
 
 function besideCounter(name, contents) {

@@ -334,13 +334,10 @@ describe('GThreadPool', () => {
   });
 });
 
-test.each([
-  ['links libgthread', { name: 'retired-linked', packages: ['gthread-2.0'] }],
-  ['expects libgthread from its host', {}],
-])('a plugin that still calls g_thread_init and g_type_init, and %s, loads', async (_, build) => {
+test('a plugin that still calls g_thread_init and g_type_init loads', async () => {
   const type = await inChild(
     ({ loadPlugin }, file) => loadPlugin(file).type('RetiredThing').create().gtype.name,
-    fixture('retired', build),
+    fixture('retired', { name: 'retired-linked', packages: ['gthread-2.0'] }),
   );
   expect(type).toBe('RetiredThing');
 });

@@ -2,8 +2,8 @@
 const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { compilePlugin } = require('gobject-host/testing');
-const { fixture, root, scratchFolder } = require('../../support/fixtures');
-const { command, commandJson, faulty } = require('../command');
+const { root, scratchFolder } = require('../../support/fixtures');
+const { command, commandJson } = require('../command');
 
 const system = execFileSync('pkg-config', ['--variable=libdir', 'glib-2.0']).toString().trim();
 const poppler = `${system}/libpoppler-glib.so.8`;
@@ -14,30 +14,6 @@ test('types refuses libpoppler, advises --library, and then declares its types',
   const { code, stdout } = await command(['types', '--library', poppler]);
   expect(stdout).toMatch(/export type PopplerDocument = [^]*export type PopplerPageLayout = /);
   expect(code).toBe(0);
-});
-
-test('a getter that is named like a type function gives no type and no error', async () => {
-  const { plugins, code } = await commandJson(['check', '--library', fixture('check/plain')]);
-  expect(plugins).toMatchObject([
-    {
-      convention: 'library',
-      types: ['PlainNode'],
-      checkedTypes: ['PlainNode'],
-      findings: [
-        { severity: 'warning', message: expect.stringMatching(/^plain_unchecked_get_type/) },
-      ],
-    },
-  ]);
-  expect(code).toBe(0);
-});
-
-test("check finds a library's bug, and says so of a file without types", async () => {
-  const files = [fixture('check/plain', { flags: ['-DLEAKS'] }), faulty('NONE')];
-  const { plugins } = await commandJson(['check', '--library', ...files]);
-  expect(plugins.map(({ findings }) => findings.at(-1))).toMatchObject([
-    { rule: 'not-finalized', severity: 'error', type: 'PlainNode' },
-    { rule: 'load', message: expect.stringContaining('leave out --library') },
-  ]);
 });
 
 test('a Vala plugin with an interface passes, and gets no advice that it cannot follow', async () => {
@@ -62,4 +38,20 @@ test('a Vala plugin with an interface passes, and gets no advice that it cannot 
       fix: expect.stringContaining('cannot register a boxed'),
     },
   ]);
+});
+
+test("glib-networking's modules pass", async () => {
+  // These modules would otherwise look for a message bus.
+  const env = { DBUS_SESSION_BUS_ADDRESS: 'disabled:', DBUS_SYSTEM_BUS_ADDRESS: 'disabled:' };
+  for (const name of ['libgiognutls.so', 'libgiognomeproxy.so']) {
+    const { errors, plugins } = await commandJson(
+      ['check', `${system}/gio/modules/${name}`, '--timeout', '60000'],
+      { env },
+    );
+    expect({
+      errors,
+      convention: plugins[0].convention,
+      checkedTypes: plugins[0].checkedTypes.length,
+    }).toEqual({ errors: 0, convention: 'gio', checkedTypes: 1 });
+  }
 });

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const { inChild, runScript } = require('../../support/child');
 const { fixture } = require('../../support/fixtures');
 const { stage } = require('../../support/libraries');
-const { system } = require('../../hosts/support');
+const { system } = require('../../hosts/linux/support');
 
 const early = (...flags) => fixture('loader/knob', { flags: ['-DEARLY', ...flags] });
 

@@ -6,15 +6,23 @@ module.exports = {
   name: 'linux',
   /** Of a library's file. */
   suffix: 'so',
+  /** The text without the characters that a file's name cannot have. */
+  asFileName: (text) => text.replaceAll('/', ''),
   /** The variable that lists further folders with libraries. */
   searchVariable: 'LD_LIBRARY_PATH',
   /** The bits of a `glong`. */
   longBits: 64,
+  /** The constructor of a `glong`'s value where a typelib has described it. */
+  typelibLong: BigInt,
   /** The options that an error recommends for a clash of type names. */
   remedies: ['global', 'rename'],
+  /** Whether the test machine has cairo. */
+  hasCairo: true,
   /** Whether any user can make one. */
   hasSymbolicLinks: true,
 
+  /** The C compiler. */
+  compiler: 'cc',
   /** A fixture's compiler flags, which are written for Linux, as this system needs them. */
   compilerFlags: (flags) => flags,
   /** For a fixture that is an addon of this Node. */
@@ -47,6 +55,8 @@ module.exports = {
   },
   /** By which the system finds GObject. */
   gobjectFile: 'libgobject-2.0.so.0',
+  /** By which the system finds the C library. */
+  cLibrary: 'libc.so.6',
   /** The C library's name for it. */
   getpid: 'getpid',
 

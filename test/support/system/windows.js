@@ -3,6 +3,7 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
+const { placeOnce } = require('../place');
 
 const root = path.join(__dirname, '..', '..', '..');
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
@@ -15,9 +16,7 @@ function cached(name, inputs, make) {
   fs.mkdirSync(folder, { recursive: true });
   const partial = path.join(fs.mkdtempSync(path.join(folder, 'build-')), name);
   make(partial);
-  // Another test process may have made it meanwhile.
-  if (!fs.existsSync(file)) fs.renameSync(partial, file);
-  return file;
+  return placeOnce(partial, file);
 }
 
 /** The path of an import library for what the text of a `.def` file lists. */
@@ -45,11 +44,16 @@ function mappedFiles() {
 module.exports = {
   name: 'windows',
   suffix: 'dll',
+  asFileName: (text) => text.replace(/["*/:<>?\\|]/g, ''),
   searchVariable: 'PATH',
   longBits: 32,
+  // A typelib has it as a gint32.
+  typelibLong: Number,
   remedies: ['rename'],
+  hasCairo: false,
   hasSymbolicLinks: false,
 
+  compiler: 'gcc',
   // A DLL finds its neighbours unasked, and has nothing like ELF's other options.
   compilerFlags: (flags) => flags.filter((it) => !/^-Wl,-(z|rpath),|^-fno-plt$/.test(it)),
   addonFlags,
@@ -79,6 +83,7 @@ module.exports = {
     }
   },
   gobjectFile: 'libgobject-2.0-0.dll',
+  cLibrary: 'msvcrt.dll',
   getpid: '_getpid',
 
   // The name of a copy's folder starts with a digest of the original's path.

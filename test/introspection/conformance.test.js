@@ -1,6 +1,6 @@
 // Every function, method and virtual function of the conformance libraries of gobject-introspection.
 // One that is left out has a case too, which gives the reason and expects it as an error.
-const { inChild } = require('../../support/child');
+const { inChild } = require('../support/child');
 const { membersOf } = require('./conformance/runner');
 const { conformance } = require('./support');
 

@@ -2,8 +2,8 @@
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { readNamespace, TypelibFile } = require('../../../dist/introspection/typelib');
-const { scratchFolder } = require('../../support/fixtures');
+const { readNamespace, TypelibFile } = require('../../dist/introspection/typelib');
+const { scratchFolder } = require('../support/fixtures');
 const { fuzz } = require('./fuzz');
 const { conformance, systemTypelib } = require('./support');
 
@@ -154,17 +154,16 @@ describe('finding a typelib', () => {
     }
   };
 
-  test('a missing one names the folders and the likely package', () => {
+  test('a missing one names the folders', () => {
     const folder = scratchFolder();
     const { code, message } = failure('Nowhere', '3.1', [folder]);
     expect(code).toBe('ERR_PLUGIN_NOT_FOUND');
     expect(message).toContain(`Tried: ${folder}, `);
     expect(message).toContain(path.dirname(systemTypelib('Gio-2.0')));
-    expect(message).toContain('gir1.2-nowhere-3.1');
   });
 
   test('a wrong version or spelling is told what is installed', () => {
-    expect(failure('Gio', '1.0').message).toMatch(/Installed: Gio-2\.0\..*gir1\.2-glib-2\.0/);
+    expect(failure('Gio', '1.0').message).toMatch(/Installed: Gio-2\.0\./);
     expect(failure('gio', '2.0').message).toContain("Did you mean 'Gio-2.0'");
   });
 

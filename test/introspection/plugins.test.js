@@ -1,11 +1,12 @@
 // Namespaces of plugins, in workers and in child processes.
 const fs = require('node:fs');
-const { inChild } = require('../../support/child');
-const { fixture, scratchFolder } = require('../../support/fixtures');
-const { stage } = require('../../support/libraries');
+const { inChild } = require('../support/child');
+const { fixture, libraryName, scratchFolder } = require('../support/fixtures');
+const { stage } = require('../support/libraries');
 const { intro } = require('./support');
 
-const builds = () => stage({ first: `${intro(1)}/libintro.so`, second: `${intro(2)}/libintro.so` });
+const build = (version) => `${intro(version)}/${libraryName('intro')}`;
+const builds = () => stage({ first: build(1), second: build(2) });
 
 /** A folder with the typelib and no library, so that only a plugin can serve the namespace. */
 function typelibAlone() {
@@ -92,21 +93,6 @@ test('workers load a namespace at the same time, and GI_TYPELIB_PATH finds it', 
     { env: { GI_TYPELIB_PATH: intro() } },
   );
   expect(results).toEqual(Array(3).fill({ type: 'IntroGauge', scaled: 4, waited: 1 }));
-});
-
-test("a libpeas plugin's extension has the methods of its interface", async () => {
-  const result = await inChild(
-    (host, path) => {
-      const Peas = require('gobject-host/introspection').loadNamespace('Peas', '1.0');
-      const extension = host.loadPlugin(path).createExtension(Peas.Activatable.gtype);
-      extension.activate();
-      const before = extension.isActive;
-      extension.deactivate();
-      return { before, after: extension.isActive, is: extension instanceof Peas.Activatable };
-    },
-    fixture('activatable', { flags: ['-l:libpeas-1.0.so.0'] }),
-  );
-  expect(result).toEqual({ before: true, after: false, is: true });
 });
 
 test('a spawned plugin has the same members, as promises, and its crash is survived', async () => {

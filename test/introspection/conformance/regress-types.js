@@ -1,5 +1,6 @@
 // The structs, classes and interfaces of Regress. See runner.js.
 const assert = require('node:assert/strict');
+const system = require('../../support/system');
 const { GModule, GType, readField } = require('gobject-host');
 const { loadNamespace } = require('gobject-host/introspection');
 const { gives, givesFields, hasFields, leftOut, takes } = require('./runner');
@@ -37,8 +38,11 @@ function structCases(R) {
     'TestBoxed#equals': compares((someInt8) => new R.TestBoxed({ someInt8 })),
     'TestBoxed#_not_a_method': takes(new R.TestBoxed()),
     test_boxeds_not_a_method: takes(new R.TestBoxed()),
-    'TestBoxedB.new': givesFields({ someInt8: 1, someLong: 2n }, 1, 2),
-    'TestBoxedB#copy': givesFields({ someInt8: 1, someLong: 2n }, R.TestBoxedB.new(1, 2)),
+    'TestBoxedB.new': givesFields({ someInt8: 1, someLong: system.typelibLong(2) }, 1, 2),
+    'TestBoxedB#copy': givesFields(
+      { someInt8: 1, someLong: system.typelibLong(2) },
+      R.TestBoxedB.new(1, 2),
+    ),
     'TestBoxedC.new': givesFields({ refcount: 1, anotherThing: 42 }),
     'TestBoxedD.new': async (call) => assert.equal((await call('abc', 2)).getMagic(), 5),
     'TestBoxedD#copy': async (call) => assert.equal((await call(boxedD)).getMagic(), 12),

@@ -2,10 +2,10 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const ts = require('typescript');
-const { inChild } = require('../../support/child');
-const { scratchFolder } = require('../../support/fixtures');
-const { command } = require('../command');
-const { refusedLines } = require('../typescript');
+const { inChild } = require('../support/child');
+const { scratchFolder } = require('../support/fixtures');
+const { command } = require('./command');
+const { refusedLines } = require('./typescript');
 
 const NAMESPACES = ['GLib-2.0', 'GModule-2.0', 'GObject-2.0', 'Gio-2.0', 'Gst-1.0'];
 
@@ -209,11 +209,7 @@ test.each([
   [['--namespace=Gio', '-o', 'out'], 2, /a name and a version/],
   [['--namespace=Gio-2.0'], 2, /needs --output/],
   [['--namespace=Gio-2.0', '-o', 'out', 'libdemo.so'], 2, /either a path or --namespace/],
-  [
-    ['--namespace=Absent-1.0', '-o', 'out'],
-    1,
-    /Cannot find Absent-1\.0\.typelib.*gir1\.2-absent-1\.0/,
-  ],
+  [['--namespace=Absent-1.0', '-o', 'out'], 1, /Cannot find Absent-1\.0\.typelib.*GI_TYPELIB_PATH/],
 ])('types %j is refused', async (args, code, message) => {
   expect(await command(['types', ...args])).toMatchObject({
     code,

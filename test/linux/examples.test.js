@@ -1,7 +1,7 @@
 const { execFile } = require('node:child_process');
 const { promisify } = require('node:util');
-const { sanitizer } = require('./support/child');
-const { root } = require('./support/fixtures');
+const { sanitizer } = require('../support/child');
+const { root } = require('../support/fixtures');
 
 async function linesOf(example) {
   // LeakSanitizer takes minutes over the TypeScript compiler's heap.

@@ -2,7 +2,7 @@
 // that it proves, and gets that member as `call`. A case that never calls it fails.
 const assert = require('node:assert/strict');
 const { loadNamespace } = require('gobject-host/introspection');
-const { readNamespace } = require('../../../../dist/introspection/typelib');
+const { readNamespace } = require('../../../dist/introspection/typelib');
 
 const camelCase = (name) => name.replace(/_([a-z0-9])/g, (_, next) => next.toUpperCase());
 

@@ -2,8 +2,8 @@
 const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { runNode } = require('../support/child');
-const { root, scratchFolder } = require('../support/fixtures');
+const { runNode } = require('../../support/child');
+const { root, scratchFolder } = require('../../support/fixtures');
 
 const addon = require('node-gyp-build').path(root);
 

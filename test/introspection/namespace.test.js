@@ -2,8 +2,8 @@
 const fs = require('node:fs');
 const { GError, GModule, GType, GVariant } = require('gobject-host');
 const { defineNamespace, loadNamespace } = require('gobject-host/introspection');
-const { scratchFolder } = require('../../support/fixtures');
-const { thrown } = require('../../support/tools');
+const { libraryName, scratchFolder } = require('../support/fixtures');
+const { thrown } = require('../support/tools');
 const { conformance, intro } = require('./support');
 
 const folder = scratchFolder();
@@ -318,7 +318,7 @@ describe('options and models', () => {
     );
     expect(code).toBe('ERR_PLUGIN_NOT_FOUND');
     expect(message).toContain(
-      `libgimarshallingtests.so, the library of the namespace GIMarshallingTests. Tried: ${folder}`,
+      `${libraryName('gimarshallingtests')}, the library of the namespace GIMarshallingTests. Tried: ${folder}`,
     );
   });
 

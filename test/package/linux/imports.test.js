@@ -1,6 +1,6 @@
 // What lets one binary load in every Node and in Electron.
 const { execFileSync } = require('node:child_process');
-const { root } = require('../support/fixtures');
+const { root } = require('../../support/fixtures');
 
 const addon = require('node-gyp-build').path(root);
 const imports = execFileSync('nm', ['-DCuj', addon], { encoding: 'utf8' }).split('\n');

@@ -1,5 +1,6 @@
 // The right values of Regress. See runner.js.
 const assert = require('node:assert/strict');
+const system = require('../../support/system');
 const { GError, GModule, GType, GValue, GVariant } = require('gobject-host');
 const { loadNamespace } = require('gobject-host/introspection');
 const typeCases = require('./regress-types');
@@ -32,8 +33,8 @@ function basicCases(R) {
     uint: 2 ** 32 - 1,
     int64: -(2n ** 63n),
     uint64: 2n ** 64n - 1n,
-    long: -(2n ** 63n),
-    ulong: 2n ** 64n - 1n,
+    long: system.typelibLong(-(2n ** BigInt(system.longBits - 1))),
+    ulong: system.typelibLong(2n ** BigInt(system.longBits) - 1n),
     ssize: -(2n ** 63n),
     size: 2n ** 64n - 1n,
     timet: 1234567890n,
@@ -278,7 +279,7 @@ module.exports = (R) => {
       ...basicCases(R),
       ...containerCases(R),
       ...callbackCases(R),
-      ...cairoCases(R),
+      ...(system.hasCairo && cairoCases(R)),
       ...types.cases,
     },
     leaks: types.leaks,

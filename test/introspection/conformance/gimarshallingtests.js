@@ -1,5 +1,6 @@
 // The right values of GIMarshallingTests. See runner.js.
 const assert = require('node:assert/strict');
+const system = require('../../support/system');
 const { GError, GType, GValue, GVariant } = require('gobject-host');
 const objectCases = require('./gimarshallingtests-objects');
 const { gives, givesFields, leftOut, takes } = require('./runner');
@@ -12,6 +13,7 @@ const BYTES = Buffer.from([0, 49, 255, 51]);
 const MAX_UINT64 = 2n ** 64n - 1n;
 const NOT_DEFINED = /does not export/;
 
+const long = system.typelibLong;
 const tableOf = (...pairs) => new Map(pairs);
 
 function numberCases() {
@@ -23,7 +25,7 @@ function numberCases() {
     int32: 32,
     int: 32,
     int64: 64,
-    long: 64,
+    long: system.longBits,
     ssize: 64,
   };
   for (const [name, bits] of Object.entries(widths)) {
@@ -108,8 +110,8 @@ function arrayCases(M) {
     array_fixed_out: gives(INTS),
     array_fixed_inout: gives([2, 1, 0, -1], INTS),
     array_fixed_out_struct: givesFields([
-      { long_: 7n, int8: 6 },
-      { long_: 6n, int8: 7 },
+      { long_: long(7), int8: 6 },
+      { long_: long(6), int8: 7 },
     ]),
     array_return: gives(INTS),
     array_return_etc: gives([[5, 0, 1, 9], 14], 5, 9),
@@ -143,9 +145,9 @@ function arrayCases(M) {
     ...family('array_zero_terminated', STRINGS, ['-1', ...STRINGS]),
     array_zero_terminated_return_null: gives([]),
     array_zero_terminated_return_struct: givesFields([
-      { long_: 42n },
-      { long_: 43n },
-      { long_: 44n },
+      { long_: long(42) },
+      { long_: long(43) },
+      { long_: long(44) },
     ]),
     array_zero_terminated_return_unichar: gives(CHARACTERS),
     array_gvariant_none_in: echoesVariants,
@@ -189,9 +191,9 @@ function containerCases() {
     garray_unichar_none_in: takes(CHARACTERS),
     garray_utf8_full_out_caller_allocated: gives(STRINGS),
     gptrarray_boxed_struct_full_return: givesFields([
-      { long_: 42n },
-      { long_: 43n },
-      { long_: 44n },
+      { long_: long(42) },
+      { long_: long(43) },
+      { long_: long(44) },
     ]),
     glist_uint32_none_return: gives([0, 2 ** 32 - 1]),
     glist_uint32_none_in: takes([0, 2 ** 32 - 1]),
@@ -276,12 +278,12 @@ function valueCases(M) {
 function structCases(M) {
   const simple = new M.SimpleStruct({ long_: 6, int8: 7 });
   const statics = Object.entries({
-    'SimpleStruct.returnv': givesFields({ long_: 6n, int8: 7 }),
-    'PointerStruct.returnv': givesFields({ long_: 42n }),
-    'Union.returnv': givesFields({ long_: 42n }),
-    'BoxedStruct.returnv': givesFields({ long_: 42n, string_: 'hello', gStrv: STRINGS }),
-    'BoxedStruct.out': givesFields({ long_: 42n }),
-    'BoxedStruct.inout': givesFields({ long_: 0n }, new M.BoxedStruct({ long_: 42 })),
+    'SimpleStruct.returnv': givesFields({ long_: long(6), int8: 7 }),
+    'PointerStruct.returnv': givesFields({ long_: long(42) }),
+    'Union.returnv': givesFields({ long_: long(42) }),
+    'BoxedStruct.returnv': givesFields({ long_: long(42), string_: 'hello', gStrv: STRINGS }),
+    'BoxedStruct.out': givesFields({ long_: long(42) }),
+    'BoxedStruct.inout': givesFields({ long_: long(0) }, new M.BoxedStruct({ long_: 42 })),
     'OverridesStruct.returnv': async (call) => assert.equal((await call()).method(), 42n),
   });
   // Each of those is also a function of the namespace.
@@ -297,7 +299,7 @@ function structCases(M) {
     'SimpleStruct#method': takes(simple),
     'PointerStruct#inv': takes(new M.PointerStruct({ long_: 42 })),
     pointer_struct_get_type: givesFields({ name: 'GIMarshallingTestsPointerStruct' }),
-    'BoxedStruct.new': givesFields({ long_: 0n, string_: null }),
+    'BoxedStruct.new': givesFields({ long_: long(0), string_: null }),
     'BoxedStruct#inv': takes(new M.BoxedStruct({ long_: 42, string_: 'x' })),
     'Union#inv': takes(new M.Union({ long_: 42 })),
     'Union#method': takes(M.Union.returnv()),
@@ -321,9 +323,9 @@ module.exports = (M) => {
     leaks: {
       // It copies three structs into the array, and frees none of the originals.
       garray_boxed_struct_full_return: givesFields([
-        { long_: 42n },
-        { long_: 43n },
-        { long_: 44n },
+        { long_: long(42) },
+        { long_: long(43) },
+        { long_: long(44) },
       ]),
       ...objects.leaks,
     },

@@ -2,7 +2,7 @@
 // give a model or an ERR_PLUGIN_FORMAT, and nothing else.
 const fs = require('node:fs');
 const { HostError } = require('gobject-host');
-const { Typelib, TypelibFile } = require('../../../dist/introspection/typelib');
+const { Typelib, TypelibFile } = require('../../dist/introspection/typelib');
 const { conformance, systemTypelib } = require('./support');
 
 /** Xorshift, so that a seed repeats a failure. */

@@ -3,13 +3,15 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
-const { root } = require('../../support/fixtures');
+const { libraryName, root } = require('../support/fixtures');
+const system = require('../support/system');
 
-const run = (command, args, cwd) => execFileSync(command, args, { cwd, encoding: 'utf8' }).trim();
+const run = (command, args, options) =>
+  execFileSync(command, args, { encoding: 'utf8', ...options }).trim();
 const variable = (name) => run('pkg-config', [`--variable=${name}`, 'gobject-introspection-1.0']);
 
 /**
- * The folder that holds `lib<name>.so`, in lower case, and `<name>-1.0.typelib`, both built from
+ * The folder that holds the library, named in lower case, and `<name>-1.0.typelib`, both built from
  * `sources`. The GIR file lies beside them, as in a build folder.
  */
 function buildNamespace(name, sources, { packages = [], includes = [], scanner = [], flags = [] }) {
@@ -27,9 +29,10 @@ function buildNamespace(name, sources, { packages = [], includes = [], scanner =
   const work = fs.mkdtempSync(`${folder}.`);
   const [library, gir] = [name.toLowerCase(), `${name}-1.0.gir`];
   // The scanner runs a program that is linked to the library, which a sanitizer must not enter.
-  const tool = (...command) => run('env', ['-u', 'LD_PRELOAD', ...command], work);
+  const tool = (command, ...args) =>
+    run(command, args, { cwd: work, env: { ...process.env, LD_PRELOAD: '' } });
   tool(
-    ...['cc', '-g', '-w', '-shared', '-fPIC', '-o', `lib${library}.so`, ...flags],
+    ...[system.compiler, '-g', '-w', '-shared', '-fPIC', '-o', libraryName(library), ...flags],
     ...sources.filter((source) => source.endsWith('.c')),
     ...run('pkg-config', ['--cflags', '--libs', 'gio-2.0', ...packages]).split(/\s+/),
   );
@@ -61,8 +64,10 @@ const conformance = {
     }),
   Regress: () =>
     buildNamespace('Regress', conformanceSources('regress'), {
-      packages: ['cairo-gobject'],
-      includes: ['Gio-2.0', 'cairo-1.0'],
+      includes: ['Gio-2.0'],
+      ...(system.hasCairo
+        ? { packages: ['cairo-gobject'], includes: ['Gio-2.0', 'cairo-1.0'] }
+        : { flags: ['-D_GI_DISABLE_CAIRO'], scanner: ['-D_GI_DISABLE_CAIRO'] }),
     }),
 };
 
