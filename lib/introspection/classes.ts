@@ -106,7 +106,7 @@ export function valueClassOf(struct: StructMember): Constructor {
   const gtype = struct.scope.gtypeOf(struct);
   // Making the class of a boxed type leads back here, so that has to be over first.
   if (gtype?.isBoxed) boxedClassOf(gtype);
-  return recordWithMethods(struct);
+  return recordWithMethods(struct.scope.originalOf(struct));
 }
 
 /** A library's own constructor sets up what zeroed memory would lack. */
@@ -161,6 +161,10 @@ export const structClassOf = perMember((struct: StructMember): Constructor => {
     return form === 'GVariant' ? standingFor(GVariant, struct, refuse) : facade(struct, refuse);
   }
   const Values = valueClassOf(struct);
+  const original = struct.scope.originalOf(struct);
+  if (original !== struct) {
+    return standingFor(Values, struct, (given) => new (structClassOf(original))(given));
+  }
   const construct = constructorOf(struct);
   return construct ? standingFor(Values, struct, construct) : addStatics(Values, struct);
 });

@@ -3,7 +3,8 @@ import type { GModule } from '../module/gmodule';
 import type { Callable } from './functions';
 
 /** C keeps the strings of such a function for ever, so it gets copies that are never freed. */
-export const KEEPS_STRINGS = /_(from|set|add|intern)_static_/;
+export const KEEPS_STRINGS =
+  /_(from|set|add|intern)_static_|_static_str(_|$)|_domain_register_static$/;
 
 /** The last result of such a method, a `GMatchInfo`, points into the string that is its first argument. */
 export const LENDS_TEXT = /^g_regex_match(_all)?$/;

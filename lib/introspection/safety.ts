@@ -1,7 +1,9 @@
 // Functions that are described correctly and still must not be called: JavaScript's values own
 // what they wrap, so a second owner who frees it would free it twice.
-import type { FunctionModel, ValueFacts } from './model';
-import { callShape, factsOf, type Owner } from './shape';
+import type { FunctionModel, TypeModel, ValueFacts } from './model';
+import { callShape, factsOf, type Owner as Members } from './shape';
+
+type Owner = Members & Pick<TypeModel, 'typeName'>;
 
 const FREES =
   'it would free what JavaScript owns. The garbage collector frees a value, and release() frees ' +
@@ -21,9 +23,12 @@ const BY_SYMBOL: readonly (readonly [symbols: RegExp, reason: string])[] = [
   [/^g_(atomic_)?rc_box_release|^g_ref_string_|^g_type_free_instance$|^gst_clear_/, FREES],
   [/^g_(tree|node|timer|scanner|hook)_destroy|^g_boxed_free$|^g_nullify_pointer$/, FREES],
   [/^g_value_(take_(string|boxed)|set_\w+_take_ownership)$/, FREES],
-  [/^g_(mutex|rec_mutex|rw_lock|cond)_/, LOCKS],
+  [/^g_(mutex|rec_mutex|rw_lock|cond)_|^g_async_queue_(\w+_)?(un)?lock(ed)?$/, LOCKS],
+  [/^g_(pointer_)?bit_(try|un)?lock(_and_[gs]et)?$/, LOCKS],
   [/^gst_(mini_)?object_(replace|take|steal)$|^g_signal_handlers_destroy$/, COUNTS],
   [/^g_assert|^g_abort$|^g_thread_exit$|^g_on_error_|^g_log_set_writer_func$/, ENDS],
+  // Node aborts when the descriptors of its event loop are closed.
+  [/^g_closefrom$/, ENDS],
 ];
 
 const REFERENCE_NAMES = ['ref_sink', 'sink', 'take_ref', 'force_floating'];
@@ -42,10 +47,10 @@ function freesByName(name: string, model: FunctionModel, owner: Owner, isClass: 
   if (isMethod && name === 'destroy') return model.symbol !== 'g_source_destroy';
   const words = name.split('_');
   if (words.some((word) => ['get', 'set', 'is', 'has'].includes(word))) return false;
-  const last = words.findLast((word) => word !== 'full' && word !== 'all') ?? '';
+  const last = words.findLast((word) => !['full', 'all', 'sized'].includes(word)) ?? '';
   if (!FREEING_WORD.test(words[0]!) && !FREEING_WORD.test(last)) return false;
-  // What is annotated as taken gets a copy, or a reference of its own.
-  if (isMethod) return model.instanceTransfer !== 'full';
+  // What is annotated as taken gets a copy, or a reference of its own. That takes a GType.
+  if (isMethod) return model.instanceTransfer !== 'full' || owner.typeName === undefined;
   const pointers = (model.params ?? []).map(factsOf).filter(isPointer);
   const isVoid = factsOf(model.returns ?? 'void').type === 'void';
   return (

@@ -120,6 +120,14 @@ export class Scope {
     return this.#gtypes.get(member) === type ? member : undefined;
   }
 
+  /** The struct of a lower typelib that `struct` only repeats, or else `struct` itself. */
+  originalOf(struct: StructMember): StructMember {
+    const { typeName } = struct.model;
+    if (typeName === undefined || own(this.#typeIndex, typeName) !== undefined) return struct;
+    const members = this.visible.map((each) => each.member(own(each.#typeIndex, typeName) ?? ''));
+    return members.find((member) => member?.kind === 'structs') ?? struct;
+  }
+
   /** The `GType` of a member of this scope, which is registered if need be. Null if it has none. */
   gtypeOf(member: Member): GType | null {
     const { typeName, getType } = member.model;

@@ -97,10 +97,15 @@ function findFinish(name: string, owner: Owner): Finish | undefined {
   return undefined;
 }
 
+/** Since GLib 2.82, `copy_async` and `move_async` of `Gio.File` take this callback as a closure. */
+function isReadyCallback({ callback, type, name }: ValueFacts): boolean {
+  return callback === READY_CALLBACK || (type === 'GClosure' && name === 'ready_callback_closure');
+}
+
 /** The shape of the function or method that `owner` has under this name. */
 export function callShape(name: string, model: FunctionModel, owner: Owner): CallShape {
   const params = (model.params ?? []).map(factsOf);
-  const callback = params.findLastIndex((param) => param.callback === READY_CALLBACK);
+  const callback = params.findLastIndex(isReadyCallback);
   // A function with a result, such as g_task_new, takes the callback for another purpose.
   if (callback < 0 || factsOf(model.returns ?? 'void').type !== 'void') return plainShape(model);
   const cancellable = params.findLastIndex(({ type }) => CANCELLABLE.includes(type));

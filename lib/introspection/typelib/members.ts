@@ -14,6 +14,7 @@ import type {
   TypeModel,
   VfuncModel,
 } from '../model';
+import { factsOf } from '../shape';
 import { bit, BlobType, SIZE, type TypelibFile } from './file';
 import { layoutFault, type LayoutFault } from './layouts';
 import { readSignature } from './signatures';
@@ -237,11 +238,20 @@ function readProperty(source: Source, at: number): PropertyModel {
   };
 }
 
+function whyNoVfunc(signature: SignatureModel, field: FieldModel | undefined): string | undefined {
+  if (!field) return 'the typelib does not say where its class keeps it';
+  if (typeof field.callback !== 'object') return field.unusable;
+  // Only the field has all of C's parameters. The scanner takes even a `Self **` for the instance.
+  const params = (field.callback.params ?? []).map(factsOf);
+  const isStatic = params.length === signature.params?.length || params[0]?.out || params[0]?.inout;
+  return isStatic ? 'it is static, which means that it takes no instance' : field.unusable;
+}
+
 /** A typelib stores no offset for a virtual function, so the field of that name has to give it. */
 function readVfunc(source: Source, at: number, field: FieldModel | undefined): VfuncModel {
   const { file } = source;
   const signature = readSignature(source, file.u32(at + 16), 'function', bit(file.u16(at + 4), 4));
-  const unusable = field ? field.unusable : 'the typelib does not say where its class keeps it';
+  const unusable = whyNoVfunc(signature, field);
   return { ...signature, offset: field?.offset ?? 0, ...(unusable !== undefined && { unusable }) };
 }
 

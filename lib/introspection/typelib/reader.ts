@@ -25,6 +25,7 @@ export class Typelib {
   /** Where the records of each `BlobType` are. */
   readonly #offsets: readonly (readonly number[])[];
   readonly #others = new Map<string, Typelib | undefined>();
+  #typeRecords: ReadonlyMap<string, number> | undefined;
 
   constructor(file: TypelibFile, find: FindDependency) {
     this.#file = file;
@@ -60,7 +61,9 @@ export class Typelib {
     return lazyTable(this.#records(kinds), (offset) => read(source, offset));
   }
 
-  #typeIndex(): Table<string> {
+  /** The offset of each member that has a `GType`, by that type's name. */
+  get #types(): ReadonlyMap<string, number> {
+    if (this.#typeRecords) return this.#typeRecords;
     const file = this.#file;
     const records = new Map<string, number>();
     for (const kind of Object.values(BlobType)) {
@@ -68,7 +71,24 @@ export class Typelib {
       for (const at of this.#offsets[kind]!)
         if (file.u32(at + 8) !== 0) records.set(file.name(at + 8), at);
     }
-    return lazyTable(records, (at) => file.name(at + 4));
+    return (this.#typeRecords = records);
+  }
+
+  /**
+   * A type belongs to the lowest typelib that describes it. Since GLib 2.80, GObject repeats the
+   * boxed types of GLib, and GioUnix repeats types of Gio, in both cases without their methods.
+   */
+  #typeIndex(): Table<string> {
+    const records = new Map(this.#types);
+    // A set visits what is added to it meanwhile, and visits nothing twice.
+    const dependencies = new Set(this.model.dependencies);
+    for (const each of dependencies) {
+      const lower = this.#find(each);
+      if (lower.model.name === this.model.name) continue;
+      for (const typeName of lower.#types.keys()) records.delete(typeName);
+      lower.model.dependencies?.forEach((further) => dependencies.add(further));
+    }
+    return lazyTable(records, (at) => this.#file.name(at + 4));
   }
 
   #kindOf(qualifiedName: string): Kind {
