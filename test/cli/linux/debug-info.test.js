@@ -35,7 +35,7 @@ test.each([
   'gcc -gdwarf-4 -O2 -gz -fdebug-types-section',
   'gcc -g -gsplit-dwarf',
   'clang -gdwarf-5 -O2',
-  'clang -gdwarf-4 -O2 -flto -fuse-ld=gold',
+  'clang -gdwarf-4 -O2 -flto -fuse-ld=lld',
 ])('%s gives the same module', async (compiler) => {
   expect((await bind(build(compiler))).text).toBe(expected);
 });
