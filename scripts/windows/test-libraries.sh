@@ -28,7 +28,8 @@ build_base_plugins() {
 build_libjpeg() {
   enter_source libjpeg-turbo
   cmake -B _build -G Ninja -DCMAKE_SYSTEM_{NAME=Windows,PROCESSOR=AMD64} -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_C_COMPILER=$target-gcc-posix -D{ENABLE_SHARED,WITH_SIMD,WITH_TURBOJPEG}=OFF
+    -DCMAKE_C_COMPILER=$target-gcc-posix -DCMAKE_INSTALL_PREFIX="$sysroot" \
+    -D{ENABLE_SHARED,WITH_SIMD,WITH_TURBOJPEG}=OFF
   ninja -C _build jpeg-static
   cp _build/libjpeg.a "$sysroot/lib"
   cp _build/jconfig.h j{error,morecfg,peglib}.h "$sysroot/include"
