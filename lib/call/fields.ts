@@ -3,6 +3,7 @@ import { invalidState, invalidValue } from '../support/messages';
 import { checkInteger, checkString } from '../support/validate';
 import { nativeSection, registers } from '../native/addon';
 import { Form, Register } from '../native/enums';
+import type { CTypeWire } from '../native/sections/function';
 import type { PreparedType } from '../native/sections/struct';
 import { eachToNative } from '../gobject/object/gobject';
 import { resourceOfBoxed } from '../gobject/value/boxed';
@@ -63,26 +64,44 @@ function generalAccess(
   { type, readType }: CheckedField,
   offset: number,
   length?: LengthField,
+  freedType = (): CTypeWire => type,
 ): FieldAccess {
   const native = nativeSection('struct');
   const reading = native.prepare(readType);
+  const ownsTarget =
+    type.isOwned && (type.item !== undefined || (type.form === Form.struct && !type.isInline));
   let writing: PreparedType | undefined;
+  let freeing: PreparedType | undefined;
   const lengthIn = (owner: unknown, subject: string): number =>
     Number(length?.access.read(owner, subject) ?? 0);
   return {
     read: (owner, subject) =>
       readType.fromNative(
-        native.get(pointerWire(owner, subject), offset, reading.type, lengthIn(owner, subject)),
+        native.get(
+          pointerWire(owner, subject),
+          offset,
+          reading.type,
+          lengthIn(owner, subject),
+          ownsTarget,
+        ),
       ),
     write(owner, value, subject): void {
       writing ??= native.prepare(type);
+      freeing ??= native.prepare(freedType());
       const [wire] = eachToNative(
         [{ toNative: type.toNative, fromNative: type.fromNative, subject }],
         [value],
       );
       const newLength = (wire as ArrayLike<unknown> | null)?.length ?? 0;
       length?.type.toNative(newLength, `${subject}, its length`);
-      native.set(pointerWire(owner, subject), offset, writing.type, lengthIn(owner, subject), wire);
+      native.set(
+        pointerWire(owner, subject),
+        offset,
+        writing.type,
+        freeing.type,
+        lengthIn(owner, subject),
+        wire,
+      );
       length?.access.write(owner, newLength, subject);
     },
   };
@@ -116,11 +135,16 @@ export interface LengthField {
   readonly access: FieldAccess;
 }
 
-/** For the field of a struct class. */
-export function accessTo(field: CheckedField, offset: number, length?: LengthField): FieldAccess {
+/** For the field of a struct class. `freedType` says what a write frees of the old value. */
+export function accessTo(
+  field: CheckedField,
+  offset: number,
+  length?: LengthField,
+  freedType?: () => CTypeWire,
+): FieldAccess {
   return fitsRegister(field.type)
     ? numberAccess(field, offset)
-    : generalAccess(field, offset, length);
+    : generalAccess(field, offset, length, freedType);
 }
 
 export function refuseWrite(subject: string): never {

@@ -1,12 +1,13 @@
 // Where the fields of a struct or a union lie, and what follows from that for the addon.
 import { invalidValue } from '../support/messages';
 import { Form } from '../native/enums';
-import type { FieldWire } from '../native/sections/function';
+import type { CTypeWire, FieldWire } from '../native/sections/function';
 import { kindOfType, type GType } from '../gobject/type/gtype';
 import type { BoxedClass } from '../gobject/value/boxed';
-import { partsOf, refuseSpec, type CType, type Part } from './c-type';
+import { partsOf, refuseSpec, type Part } from './c-type';
 import { MAX_STRUCT_SIZE } from './containers';
 import { checkField, type CheckedField } from './fields';
+import { copiedWithin, isCopyable } from './owned-fields';
 import { NO_SCOPE, resolveTypeIn, type TypeScope } from './type-names';
 
 export interface LayoutDefinition {
@@ -46,31 +47,6 @@ const alignUp = (offset: number, alignment: number): number =>
 
 function letterOf({ size, isReal }: Omit<Part, 'offset'>): string {
   return isReal ? (size === 4 ? 'f' : 'd') : 'bsil'[Math.log2(size)]!;
-}
-
-const isSingleValue = ({ form, gtype }: CType): boolean =>
-  form <= Form.fileName && kindOfType(gtype) !== 'pointer';
-
-/** An array or a list that belongs to its struct, with items that the addon can copy. */
-function isOwnedSequence({ form, isOwned, isInline, item }: CType): boolean {
-  if (!item || form > Form.GSList || !isOwned || isInline) return false;
-  return item.isFlat || (isSingleValue(item) && item.isOwned && !item.isInline);
-}
-
-function movedBy(distance: number, { offset, type, length }: FieldWire): FieldWire {
-  return { offset: offset + distance, type, length: length && movedBy(distance, length) };
-}
-
-/** What a copy of a struct must copy in turn, of a value of this type at `offset`. */
-function copiedWithin(type: CType, offset: number): FieldWire[] {
-  if (type.isFlat) return [];
-  if (isSingleValue(type) || isOwnedSequence(type)) return [{ offset, type }];
-  if (!type.isInline) return [];
-  const { item, fields = [], fixedSize = 0 } = type;
-  if (!item) return fields.map((field) => movedBy(offset, field));
-  return Array.from({ length: fixedSize }).flatMap((_, index) =>
-    copiedWithin(item, offset + index * item.size),
-  );
 }
 
 export class Layout {
@@ -194,7 +170,7 @@ export class Layout {
 
   /**
    * The strings, objects and other single values that the struct points at or has as GValues, and
-   * the arrays and lists that it owns.
+   * the structs and containers that it owns.
    */
   get copiedFields(): FieldWire[] {
     if (!this.knowsItsPointers) return [];
@@ -204,9 +180,22 @@ export class Layout {
       const length = fields.find(([name]) => name === lengthField)?.[1];
       // Assigning one array would change the length of another that shares the field.
       const isShared = fields.filter(([, other]) => other.lengthField === lengthField).length > 1;
-      if (!length?.type.numberKind || isShared || !isOwnedSequence(type)) return [];
+      if (!length?.type.numberKind || isShared || !isCopyable(type)) return [];
       return [{ offset, type, length: { offset: length.offset, type: length.type } }];
     });
+  }
+
+  /** The type by which the old value of a field is freed. One that is not owned frees nothing. */
+  freedTypeOf(name: string): CTypeWire {
+    const { type, readType, offset } = this.field(name);
+    const fields = this.copiedFields.filter(
+      (each) => each.offset >= offset && each.offset < offset + type.size,
+    );
+    if (fields.length === 0) return readType;
+    // An array inside the struct is freed as a struct with these fields would be.
+    if (type.isInline && type.item)
+      return { ...type, form: Form.struct, fields: copiedWithin(type, 0) };
+    return type.isInline ? type : fields[0]!.type;
   }
 
   get parts(): Part[] {

@@ -83,7 +83,10 @@ class Members implements StructMaker {
       const field = this.layout.field(name);
       const length =
         field.lengthField === undefined ? undefined : this.#lengthField(name, field.lengthField);
-      this.#accesses.set(name, (access = accessTo(field, field.offset, length)));
+      this.#accesses.set(
+        name,
+        (access = accessTo(field, field.offset, length, () => this.layout.freedTypeOf(name))),
+      );
     }
     return access;
   }

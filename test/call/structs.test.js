@@ -252,6 +252,115 @@ test('the collector frees an owned pointer, and a long chain of structs', async 
   expect(live).toBe(0);
 });
 
+test('a struct that was read from a field outlives the overwriting of that field', async () => {
+  const result = await inChild(
+    async ({ GModule, GType, defineStruct }, path, { collect }) => {
+      const owned = (type, more) => ({ type, transfer: 'full', ...more });
+      const Leaf = defineStruct('Leaf', { number: 'gint', object: owned('GObject') });
+      const Branch = defineStruct('Branch', { leaf: owned(Leaf) });
+      const Tree = defineStruct('Tree', {
+        leaf: owned(Leaf),
+        branch: owned(Branch),
+        inner: { type: Branch, byValue: true },
+        list: owned('GList', { of: Leaf }),
+        array: owned('array', { of: { type: Leaf, byValue: true }, lengthField: 'count' }),
+        count: 'guint',
+      });
+      const leaf = { number: 7, object: GType.OBJECT.create() };
+      const countOf = GModule.open(path).func('sig_ref_count', {
+        params: ['GObject'],
+        returns: 'guint',
+      });
+      const refCount = () => countOf(leaf.object);
+      const ways = {
+        pointer: [{ leaf }, (tree) => tree.leaf, (tree) => (tree.leaf = null)],
+        parent: [{ branch: { leaf } }, (tree) => tree.branch.leaf, (tree) => (tree.branch = null)],
+        nested: [
+          { branch: { leaf } },
+          (tree) => tree.branch.leaf,
+          (tree) => (tree.branch.leaf = null),
+        ],
+        inner: [{ inner: { leaf } }, (tree) => tree.inner.leaf, (tree) => (tree.inner = {})],
+        list: [{ list: [leaf] }, (tree) => tree.list[0], (tree) => (tree.list = [])],
+        array: [{ array: [leaf] }, (tree) => tree.array[0], (tree) => (tree.array = [])],
+      };
+      const results = {};
+      for (const [name, [fields, read, overwrite]] of Object.entries(ways)) {
+        const before = refCount();
+        const tree = new Tree(fields);
+        const view = read(tree);
+        await collect();
+        overwrite(tree);
+        const { number } = view;
+        view.release();
+        await collect();
+        results[name] = { number, isFreedWithView: refCount() === before };
+      }
+      return results;
+    },
+    path,
+    { env: { MALLOC_PERTURB_: '85' } },
+  );
+  const right = { number: 7, isFreedWithView: true };
+  expect(result).toEqual({
+    pointer: right,
+    parent: right,
+    nested: right,
+    inner: right,
+    list: right,
+    array: right,
+  });
+});
+
+test('a copy of a struct does not depend on what the original owns', async () => {
+  const result = await inChild(
+    async ({ GModule, GType, defineStruct }, path, { collect }) => {
+      const owned = (type, more) => ({ type, transfer: 'full', ...more });
+      const Leaf = defineStruct('Leaf', { number: 'gint', object: owned('GObject') });
+      const Link = defineStruct('Link', { number: 'gint', next: owned('Link') });
+      const leaf = { number: 7, object: GType.OBJECT.create() };
+      const refCount = GModule.open(path).func('sig_ref_count', {
+        params: ['GObject'],
+        returns: 'guint',
+      });
+      const first = (items) => items[0];
+      const kinds = {
+        struct: [owned(Leaf), leaf, (it) => it],
+        list: [owned('GSList', { of: Leaf }), [leaf], first],
+        array: [owned('array', { of: Leaf, zeroTerminated: true }), [leaf], first],
+        inlineArray: [{ type: 'array', of: owned(Leaf), fixedSize: 1 }, [leaf], first, [leaf]],
+        pointerArray: [owned('GPtrArray', { of: Leaf }), [leaf], first],
+        table: [
+          owned('GHashTable', { of: ['gchararray', Leaf] }),
+          { a: leaf },
+          (it) => it.get('a'),
+        ],
+        recursive: [owned(Link), { number: 7 }, (it) => it],
+      };
+      const results = {};
+      for (const [name, [spec, value, leafIn, other = null]] of Object.entries(kinds)) {
+        const Box = defineStruct('Box', { value: spec });
+        const Crate = defineStruct('Crate', { box: { type: Box, byValue: true } });
+        const number = (() => {
+          const box = new Box({ value });
+          const crate = new Crate({ box });
+          box.value = other;
+          const { number } = leafIn(crate.box.value);
+          crate.box.value = other;
+          return number;
+        })();
+        await collect();
+        results[name] = { number, references: refCount(leaf.object) };
+      }
+      return { results, kinds: Object.keys(kinds) };
+    },
+    path,
+    { env: { MALLOC_PERTURB_: '85' } },
+  );
+  const right = { number: 7, references: 1 };
+  expect(result.results).toEqual(Object.fromEntries(result.kinds.map((name) => [name, right])));
+});
+
 test('a definition can refer to a later one, but cannot contain itself', () => {
   const First = defineStruct('First', {
     second: () => Second,

@@ -18,12 +18,22 @@ export interface StructSection {
   /** A zeroed struct. */
   allocate(type: Resource<'c-type'>): Held;
   addressOf(struct: Held): bigint;
-  /** `owner` is anything with an address. `length` is that of an array which has a length field. */
-  get(owner: unknown, offset: number, type: Resource<'c-type'>, length: number): unknown;
+  /**
+   * `owner` is anything with an address. `length` is that of an array which has a length field.
+   * `ownsTarget` says that `set` would free the structs that are read.
+   */
+  get(
+    owner: unknown,
+    offset: number,
+    type: Resource<'c-type'>,
+    length: number,
+    ownsTarget: boolean,
+  ): unknown;
   set(
     owner: unknown,
     offset: number,
     type: Resource<'c-type'>,
+    oldType: Resource<'c-type'>,
     oldLength: number,
     wire: unknown,
   ): void;

@@ -111,7 +111,8 @@ void Invocation::allocateOutput(Realm& realm, Writer& writer, size_t index,
   if (type.form == Form::Struct) {
     const core::StructRef held = core::StructMemory::allocate(parameter.type);
     if (!input.IsEmpty())
-      storeField(realm, core::StructMemory::of(held), parameter.type, input, held->as<char>(), 0);
+      storeField(realm, core::StructMemory::of(held), parameter.type, input, held->as<char>(),
+                 {parameter.type, 0});
     cell = held->cell();
     received_[index] = &scratch_.make<Received>(parameter.type, held);
   } else if (type.form == Form::Plain) {

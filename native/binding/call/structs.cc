@@ -101,23 +101,26 @@ StructRef ownerFromJs(Realm& realm, const Napi::Value& wire) {
           [owner = base.keepAlive](Argument* argument) { delete argument; }};
 }
 
-// get(owner, offset, type, length)
+// get(owner, offset, type, length, ownsTarget)
 Napi::Value get(const Call& call) {
-  const StructRef owner = ownerFromJs(call.realm, call[0]);
+  StructRef owner = ownerFromJs(call.realm, call[0]);
+  char* field = StructMemory::addressOf(owner) + uint32FromJs(call[1]);
+  if (call[4].ToBoolean()) owner = StructMemory::anchoredAt(field, owner);
   const auto type = resourceFromJs<CTypeRef>(call[2]);
   core::Received::Source source;
   source.length = static_cast<gint64>(numberFromJs(call[3]));
   source.owner = &owner;
-  core::Received value(*type, StructMemory::addressOf(owner) + uint32FromJs(call[1]), source);
+  core::Received value(*type, field, source);
   return receivedToWire(call.realm, value);
 }
 
-// set(owner, offset, type, oldLength, wire)
+// set(owner, offset, type, oldType, oldLength, wire)
 Napi::Value set(const Call& call) {
   const StructRef owner = ownerFromJs(call.realm, call[0]);
-  storeField(call.realm, StructMemory::of(owner), *resourceFromJs<CTypeRef>(call[2]), call[4],
-             StructMemory::addressOf(owner) + uint32FromJs(call[1]),
-             static_cast<gint64>(numberFromJs(call[3])));
+  const OldValue old{*resourceFromJs<CTypeRef>(call[3]),
+                     static_cast<gint64>(numberFromJs(call[4]))};
+  storeField(call.realm, StructMemory::of(owner), *resourceFromJs<CTypeRef>(call[2]), call[5],
+             StructMemory::addressOf(owner) + uint32FromJs(call[1]), old);
   return {};
 }
 
@@ -155,8 +158,8 @@ const Section section("struct", [](Exports& exports) {
   exports.add<prepare, 1>("prepare");
   exports.add<allocate, 1>("allocate");
   exports.add<addressOf, 1>("addressOf");
-  exports.add<get, 4>("get");
-  exports.add<set, 5>("set");
+  exports.add<get, 5>("get");
+  exports.add<set, 6>("set");
   exports.add<getNumber, 1>("getNumber");
   exports.add<setNumber, 1>("setNumber");
   exports.add<readField, 4>("readField");

@@ -5,6 +5,7 @@
 #include "binding/resource.h"
 #include "core/base/allocation.h"
 #include "core/base/never_freed.h"
+#include "core/value/field_anchor.h"
 
 namespace binding {
 
@@ -218,7 +219,7 @@ void Writer::giveUpStructs() {
 }
 
 size_t storeField(Realm& realm, StructMemory* memory, const CTypeRef& type, const Napi::Value& wire,
-                  char* field, gint64 oldLength) {
+                  char* field, const OldValue& old) {
   // Nothing says how long C's own struct lives, or who frees its fields, so that gets a copy.
   const bool keepsTargets = memory != nullptr && memory->freeFunction() == nullptr;
   const CTypeRef written = keepsTargets || type->isInline ? type : core::ownedVersion(type);
@@ -244,9 +245,14 @@ size_t storeField(Realm& realm, StructMemory* memory, const CTypeRef& type, cons
     core::markNeverFreed(*reinterpret_cast<void**>(field));
   }
   if (type->isFlat) return length;
-  core::Received::Source old;
-  old.length = oldLength;
-  core::Received::discard(type, value.data(), old);
+  const auto discard = [old](std::vector<Cell>* variable) {
+    const std::unique_ptr<std::vector<Cell>> held(variable);
+    core::Received::Source source;
+    source.length = old.length;
+    core::Received::discard(old.type, held->data(), source);
+  };
+  const std::shared_ptr<const void> targets(new std::vector<Cell>(std::move(value)), discard);
+  core::FieldAnchor::retire(field, type->size, targets);
   return length;
 }
 

@@ -92,10 +92,16 @@ class Writer {
   std::vector<void*> spared_;  // what takeBack() must not free, because it was not copied
 };
 
+// How to free what a field holds.
+struct OldValue {
+  core::CTypeRef type;
+  gint64 length;
+};
+
 // Writes a field of a struct, or a whole struct, and frees or lets go of what was there. `memory`
 // is null if the struct is C's or a boxed value. Gives the number of items if the value is an
 // array.
 size_t storeField(Realm& realm, core::StructMemory* memory, const core::CTypeRef& type,
-                  const Napi::Value& wire, char* field, gint64 oldLength);
+                  const Napi::Value& wire, char* field, const OldValue& old);
 
 }  // namespace binding

@@ -6,6 +6,7 @@
 
 #include "core/base/allocation.h"
 #include "core/base/never_freed.h"
+#include "core/value/field_anchor.h"
 #include "core/value/received.h"
 
 namespace core {
@@ -15,9 +16,11 @@ namespace {
 struct Backing {
   std::shared_ptr<StructMemory> memory;
   std::shared_ptr<const void> owner;
+  FieldAnchor::Ref anchor;
 
   void operator()(Argument* argument) {
     delete argument;
+    anchor.reset();
     memory.reset();
     owner.reset();
   }
@@ -43,7 +46,8 @@ StructRef refer(const CType& type, void* address, Backing backing) {
 }
 
 StructRef hold(const CTypeRef& type, void* address, bool isAdopted) {
-  return refer(*type, address, {std::make_shared<StructMemory>(type, address, isAdopted), nullptr});
+  return refer(*type, address,
+               {std::make_shared<StructMemory>(type, address, isAdopted), nullptr, nullptr});
 }
 
 // Structs may form a list of any length, so each must not free the next from inside itself.
@@ -65,33 +69,46 @@ void* containerIn(const CType::Field& field, const void* structure) {
   return readCell(Kind::Pointer, static_cast<const char*>(structure) + field.offset).pointer;
 }
 
+void* copyTarget(const CType& type, void* target, gint64 length);
+
+// Makes the variable, which is a bitwise copy, share nothing with its original.
 void copyItem(const CType& item, void* variable) {
   if (item.isFlat || item.isScalar()) return;
-  const Cell copy =
-      Argument(item.type, readCell(Kind::Pointer, variable), Transfer::None).release();
+  if (item.isInline) return copyStruct(item, static_cast<char*>(variable), variable, nullptr);
+  const Cell original = readCell(Kind::Pointer, variable);
+  const Cell copy = item.form >= Form::Struct
+                        ? pointerCell(copyTarget(item, original.pointer, 0))
+                        : Argument(item.type, original, Transfer::None).release();
   std::memcpy(variable, &copy, sizeof(gpointer));
 }
 
-// Of an array or a list whose items are numbers, flat structs or single values.
-void* copyContainer(const CType& type, void* container, gint64 length) {
+// Of a struct, an array or a list for which isCopyable() in lib/call/owned-fields.ts holds.
+void* copyTarget(const CType& type, void* target, gint64 length) {
+  if (target == nullptr) return nullptr;
+  if (type.form == Form::Struct) {
+    if (type.isBoxed()) return g_boxed_copy(type.type.gtype, target);
+    Owned<char> copy(static_cast<char*>(allocate(type.structSize)));
+    copyStruct(type, copy.get(), target, nullptr);
+    return copy.release();
+  }
   if (type.form != Form::Array) {
     void* list = type.form == Form::List
-                     ? static_cast<void*>(g_list_copy(static_cast<GList*>(container)))
-                     : g_slist_copy(static_cast<GSList*>(container));
+                     ? static_cast<void*>(g_list_copy(static_cast<GList*>(target)))
+                     : g_slist_copy(static_cast<GSList*>(target));
     for (auto* node = static_cast<GSList*>(list); node != nullptr; node = node->next)
       copyItem(*type.item, &node->data);
     return list;
   }
-  const size_t count = countItems(type, container, length);
+  const size_t count = countItems(type, target, length);
   const size_t stride = type.item->size;
   auto* array = static_cast<char*>(g_malloc0_n(count + 1, stride));
-  std::memcpy(array, container, count * stride);
+  std::memcpy(array, target, count * stride);
   for (size_t i = 0; i < count; i++) copyItem(*type.item, array + i * stride);
   return array;
 }
 
-std::shared_ptr<const void> holdContainer(const CTypeRef& type, void* container, gint64 length) {
-  return {container, [type, length](void* held) {
+std::shared_ptr<const void> holdTarget(const CTypeRef& type, void* target, gint64 length) {
+  return {target, [type, length](void* held) {
             Received::Source source;
             source.length = length;
             Received::discard(type, static_cast<void*>(&held), source);
@@ -136,11 +153,18 @@ StructRef StructMemory::copy(const CTypeRef& type, const void* source, Transfer 
 
 StructRef StructMemory::view(const CType& type, void* address, const StructRef& owner) {
   const Backing* backing = std::get_deleter<Backing>(owner);
-  if (backing == nullptr) return refer(type, address, {nullptr, owner});
+  if (backing == nullptr) return refer(type, address, {nullptr, owner, nullptr});
   const std::shared_ptr<StructMemory>& memory = backing->memory;
   if (!memory) return refer(type, address, *backing);
   if (memory->contains(address)) return refer(type, address, *backing);
-  return refer(type, address, {pointedAt(address), memory});
+  return refer(type, address, {pointedAt(address), memory, backing->anchor});
+}
+
+StructRef StructMemory::anchoredAt(const char* field, const StructRef& owner) {
+  const Backing* known = std::get_deleter<Backing>(owner);
+  Backing backing = known != nullptr ? *known : Backing{nullptr, owner, nullptr};
+  backing.anchor = FieldAnchor::of(field, backing.anchor);
+  return refer({}, owner->as<void>(), std::move(backing));
 }
 
 bool StructMemory::contains(const void* address) const {
@@ -217,13 +241,11 @@ void copyStruct(const CType& type, char* target, const void* source, const Field
   std::memmove(target, source, type.structSize);
   for (const CType::Field& field : type.fields) {
     char* variable = target + field.offset;
-    if (field.type->form >= Form::Array) {
-      void* container = containerIn(field, target);
-      if (container == nullptr) continue;
+    if (field.type->form >= Form::Struct) {
       const gint64 length = lengthOfField(field, target);
-      container = copyContainer(*field.type, container, length);
-      std::memcpy(variable, &container, sizeof container);
-      if (keep && keepsAll) keep(field, holdContainer(field.type, container, length));
+      void* copy = copyTarget(*field.type, readCell(Kind::Pointer, variable).pointer, length);
+      std::memcpy(variable, &copy, sizeof copy);
+      if (copy != nullptr && keep && keepsAll) keep(field, holdTarget(field.type, copy, length));
       continue;
     }
     const ValueType held = field.type->type;

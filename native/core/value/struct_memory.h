@@ -26,6 +26,8 @@ class StructMemory {
   static StructRef copy(const CTypeRef& type, const void* source, Transfer transfer);
   // A struct inside `owner`, or one that `owner` points at, or with no owner one that C keeps.
   static StructRef view(const CType& type, void* address, const StructRef& owner);
+  // An owner for view(), whose views stay valid when `field` is overwritten: see field_anchor.h.
+  static StructRef anchoredAt(const char* field, const StructRef& owner);
 
   // The memory that the struct lies in. Null if that is C's or a boxed value's.
   static StructMemory* of(const StructRef& held);
