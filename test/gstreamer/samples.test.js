@@ -89,7 +89,9 @@ test.each([
 
 test('a frame stays valid for as long as JavaScript can reach it', async () => {
   const result = await withGst(async ({ parseLaunch }, _, { collect }) => {
-    require('node:v8').setFlagsFromString('--harmony-rab-gsab-transfer');
+    if (!ArrayBuffer.prototype.transfer) {
+      require('node:v8').setFlagsFromString('--harmony-rab-gsab-transfer');
+    }
     const transfer = require('node:vm').runInNewContext('ArrayBuffer.prototype.transfer');
     async function firstFrame(keep) {
       const pipeline = parseLaunch(
