@@ -178,7 +178,9 @@ test('play() resolves on a receiver that has no data yet', async () => {
           `fakesrc num-buffers=1 sizetype=fixed sizemax=5 ! ${sink} host=127.0.0.1 port=${port}`,
         );
         await sender.play();
-        received[name] = (await receiver.samples('out').next()).value.data.length;
+        const samples = receiver.samples('out');
+        received[name] = (await samples.next()).value.data.length;
+        await samples.return();
         await Promise.all([sender.stop(), receiver.stop()]);
       };
       const closedValve = parseLaunch('audiotestsrc is-live=true ! valve drop=true ! fakesink');

@@ -107,7 +107,9 @@ test('a camera reconnects over RTSP, whose server is set up in media-configure',
       const rates = [];
       for (let round = 0; round < 2; round++) {
         await pipeline.play();
-        rates.push((await pipeline.samples('out').next()).value.caps.structures[0].fields.rate);
+        const samples = pipeline.samples('out');
+        rates.push((await samples.next()).value.caps.structures[0].fields.rate);
+        await samples.return();
         await pipeline.stop();
       }
       return { missing: missing?.message, rates };
