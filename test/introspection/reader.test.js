@@ -7,6 +7,21 @@ const { scratchFolder } = require('../support/fixtures');
 const { fuzz } = require('./fuzz');
 const { conformance, systemTypelib } = require('./support');
 
+/** A copy in which each `glib:boxed` is a struct. Both have one layout, and g-ir-generate 1.84 aborts on the first. */
+function withoutBoxed(file) {
+  const [STRUCT, BOXED, ENTRY_SIZE] = [3, 4, 12];
+  const bytes = fs.readFileSync(file);
+  const [localEntries, directory] = [bytes.readUInt16LE(22), bytes.readUInt32LE(24)];
+  for (let index = 0; index < localEntries; index++) {
+    const entry = directory + index * ENTRY_SIZE;
+    if (bytes.readUInt16LE(entry) !== BOXED) continue;
+    for (const at of [entry, bytes.readUInt32LE(entry + 8)]) bytes.writeUInt16LE(STRUCT, at);
+  }
+  const copy = path.join(scratchFolder(), path.basename(file));
+  fs.writeFileSync(copy, bytes);
+  return copy;
+}
+
 /** What libgirepository reads in a typelib, as a tree of `{ tag, children, ...attributes }`. */
 function generated(file) {
   const xml = execFileSync('g-ir-generate', ['--all', file], { maxBuffer: 1 << 28 }).toString();
@@ -132,7 +147,7 @@ describe('the reader agrees with libgirepository', () => {
     // The reader corrects the direction of these functions' size parameter.
     const isAsStored = (line) =>
       !/ (g_socket_receive(_from|_with_blocking)?|\w+_struct_out_caller_alloc) /.test(line);
-    const theirs = theirLines(generated(file)).filter(isAsStored);
+    const theirs = theirLines(generated(withoutBoxed(file))).filter(isAsStored);
     const model = readNamespace(...name.split('-'), [path.dirname(file)]);
     const ours = ourLines(model).filter(isAsStored);
     const [inOurs, inTheirs] = [new Set(ours), new Set(theirs)];

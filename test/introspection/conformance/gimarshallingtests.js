@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const system = require('../../support/system');
 const { GError, GType, GValue, GVariant } = require('gobject-host');
 const objectCases = require('./gimarshallingtests-objects');
-const { gives, givesFields, leftOut, takes } = require('./runner');
+const { gives, givesFields, takes } = require('./runner');
 
 const TEXT = 'const ♥ utf8';
 const CHARACTERS = [...TEXT].map((character) => character.codePointAt(0));
@@ -11,7 +11,6 @@ const INTS = [-1, 0, 1, 2];
 const STRINGS = ['0', '1', '2'];
 const BYTES = Buffer.from([0, 49, 255, 51]);
 const MAX_UINT64 = 2n ** 64n - 1n;
-const NOT_DEFINED = /does not export/;
 
 const long = system.typelibLong;
 const tableOf = (...pairs) => new Map(pairs);
@@ -204,9 +203,6 @@ function containerCases() {
     ghashtable_float_in: takes(fractions),
     ghashtable_int64_in: takes({ '-1': -1, 0: 0, 1: 1, 2: 2 ** 32 }),
     ghashtable_uint64_in: takes({ '-1': 2 ** 32, 0: 0, 1: 1, 2: 2 }),
-    // The header declares these two, and the library does not define them.
-    ghashtable_utf8_container_in: leftOut(NOT_DEFINED, table),
-    ghashtable_utf8_full_in: leftOut(NOT_DEFINED, table),
   };
 }
 
@@ -225,8 +221,6 @@ function valueCases(M) {
   return {
     ...family('utf8_none', TEXT, ''),
     ...family('utf8_full', TEXT, '', { withIn: false }),
-    // The header declares it, and the library does not define it.
-    utf8_full_in: leftOut(NOT_DEFINED, TEXT),
     utf8_dangling_out: gives(null),
     ...family('gvalue', 42, '42'),
     gvalue_int64_in: takes(2n ** 63n - 1n),
@@ -298,7 +292,6 @@ function structCases(M) {
     'SimpleStruct#inv': takes(simple),
     'SimpleStruct#method': takes(simple),
     'PointerStruct#inv': takes(new M.PointerStruct({ long_: 42 })),
-    pointer_struct_get_type: givesFields({ name: 'GIMarshallingTestsPointerStruct' }),
     'BoxedStruct.new': givesFields({ long_: long(0), string_: null }),
     'BoxedStruct#inv': takes(new M.BoxedStruct({ long_: 42, string_: 'x' })),
     'Union#inv': takes(new M.Union({ long_: 42 })),

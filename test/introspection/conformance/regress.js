@@ -50,7 +50,6 @@ function basicCases(R) {
     ...Object.fromEntries(
       Object.entries(echoes).map(([name, it]) => [`test_${name}`, gives(it, it)]),
     ),
-    set_abort_on_error: takes(true),
     ...each('test_return_allow_none test_return_nullable test_utf8_null_out', gives(null)),
     // These have no body.
     ...each('test_multiline_doc_comments test_versioning test_boxeds_not_a_static', takes()),

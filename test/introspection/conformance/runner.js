@@ -1,7 +1,7 @@
 // Runs the cases of one conformance library, in a child process. A case is named after the member
 // that it proves, and gets that member as `call`. A case that never calls it fails.
 const assert = require('node:assert/strict');
-const { loadNamespace } = require('gobject-host/introspection');
+const { defineNamespace, loadNamespace } = require('gobject-host/introspection');
 const { readNamespace } = require('../../../dist/introspection/typelib');
 
 const camelCase = (name) => name.replace(/_([a-z0-9])/g, (_, next) => next.toUpperCase());
@@ -34,8 +34,10 @@ function callerOf(namespace, member, isOnPool) {
     if (mark === '#') {
       const [self, ...rest] = args;
       // Through the class, for a method that a subclass hides.
-      const method = namespace[type].prototype[key];
-      return isOnPool ? method.async(self, ...rest) : method.apply(self, rest);
+      const { prototype } = namespace[type];
+      // A method gives way to a field of its name.
+      const method = prototype[`${key}_`] ?? prototype[key];
+      return isOnPool && method.async ? method.async(self, ...rest) : method.apply(self, rest);
     }
     const fn =
       mark === '@' ? namespace[type].gtype.vfunc(key) : (namespace[type] ?? namespace)[key];
@@ -72,13 +74,39 @@ const leftOut =
   (call) =>
     assert.rejects(async () => call(...args), reason);
 
+/** A case for a member that the header declares, and that only some versions of the library define. */
+const ifDefined = (prove) => (call) =>
+  prove(call).catch((error) => assert.equal(error.code, 'ERR_PLUGIN_SYMBOL', error));
+
+/** A case for a function whose first parameter is described wrongly. It is called with these facts. */
+const corrected = (facts, prove) => Object.assign((call) => prove(call), { facts });
+
+/** A namespace with only this function, whose first parameter has other facts. */
+function withFacts(name, folder, member, facts) {
+  const { libraries, functions } = readNamespace(name, '1.0', [folder]);
+  const [first, ...rest] = functions[member].params;
+  const model = { ...functions[member], params: [{ ...first, ...facts }, ...rest] };
+  return defineNamespace(
+    { name, libraries, functions: { [member]: model } },
+    { searchPath: [folder] },
+  );
+}
+
+/** The cases for every version of a library, and those of the others whose members it has. */
+function casesOf(name, folder, namespace, kind) {
+  const read = (suffix) =>
+    Object.entries(require(`./${name.toLowerCase()}${suffix}`)(namespace)[kind]);
+  const members = new Set(membersOf(name, folder));
+  return [...read(''), ...read('-versions').filter(([member]) => members.has(member))];
+}
+
 /** Gives 'passed' or the error of each case. `leaky` selects the cases in which C itself leaks. */
 async function run({ name, folder, isOnPool, leaky }) {
   const namespace = loadNamespace(name, '1.0', { searchPath: [folder] });
-  const { cases, leaks } = require(`./${name.toLowerCase()}`)(namespace);
   const outcomes = {};
-  for (const [member, prove] of Object.entries(leaky ? leaks : cases)) {
-    const caller = callerOf(namespace, member, isOnPool);
+  for (const [member, prove] of casesOf(name, folder, namespace, leaky ? 'leaks' : 'cases')) {
+    const owner = prove.facts ? withFacts(name, folder, member, prove.facts) : namespace;
+    const caller = callerOf(owner, member, isOnPool);
     // After a crash, this shows which member it was.
     if (process.env.TRACE_MEMBERS) console.log(member);
     let calls = 0;
@@ -92,4 +120,15 @@ async function run({ name, folder, isOnPool, leaky }) {
   return outcomes;
 }
 
-module.exports = { camelCase, membersOf, run, gives, takes, givesFields, hasFields, leftOut };
+module.exports = {
+  camelCase,
+  membersOf,
+  run,
+  gives,
+  takes,
+  givesFields,
+  hasFields,
+  corrected,
+  ifDefined,
+  leftOut,
+};
