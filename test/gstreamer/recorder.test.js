@@ -331,7 +331,7 @@ test('Graphviz reads the graph of a pipeline', async () => {
   );
   fs.writeFileSync(media('graph.dot'), dot);
   expect(execFileSync('dot', ['-Tplain', media('graph.dot')], { encoding: 'utf8' })).toMatch(
-    /^edge first_\S+ last_/m,
+    /^edge (node_)?first_\S+ (node_)?last_/m,
   );
 });
 
