@@ -113,12 +113,17 @@ function listed(title: string, frames: readonly BacktraceFrame[], most: number):
   return [title, ...[...frames.slice(0, most).map(frameText), ...rest].map((it) => `  ${it}`)];
 }
 
+/** Code from such a header, like GLib's `g_strdup`, lies in the plugin and is not its author's. */
+const INSTALLED_HEADER = /^\/usr\/include\/|[\\/]include[\\/](glib-2\.0|gstreamer-1\.0|c\+\+)[\\/]/;
+
 /** Printable lines: first the frames in the plugin's own `libraries`, and then all frames. */
 export function backtraceLines(
   backtrace: readonly BacktraceFrame[],
   libraries: readonly string[],
 ): string[] {
-  const own = backtrace.filter((frame) => isOwnFrame(frame, libraries));
+  const own = backtrace.filter(
+    (frame) => isOwnFrame(frame, libraries) && !INSTALLED_HEADER.test(frame.file ?? ''),
+  );
   const isAllOwn = own.length === backtrace.length;
   return [
     ...listed('In the plugin:', own, OWN_FRAMES_SHOWN),

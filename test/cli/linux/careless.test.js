@@ -1,7 +1,7 @@
 // The bugs that plugin authors write are found, each with its line, and sound code passes.
 const fs = require('node:fs');
 const path = require('node:path');
-const { fixture, root } = require('../../support/fixtures');
+const { fixture, root, scratchFolder } = require('../../support/fixtures');
 const { CARELESS } = require('../careless');
 const { command, commandJson } = require('../command');
 
@@ -15,10 +15,15 @@ const allBut = (...types) =>
 // The search for leaks takes most of the time, so only these get it.
 const SEARCHED = ['Sound', 'Subtle', 'SetterLeak', 'InstanceLeak', 'Hoarder'];
 
+const leakReport = path.join(scratchFolder(), 'leaks.xml');
+
 let library, findings;
 beforeAll(async () => {
   library = fixture('check/careless');
-  const runs = [['--leaks', ...allBut(...SEARCHED)], SEARCHED.flatMap((type) => ['--skip', type])];
+  const runs = [
+    ['--leaks', '--junit', leakReport, ...allBut(...SEARCHED)],
+    SEARCHED.flatMap((type) => ['--skip', type]),
+  ];
   const reports = await Promise.all(
     runs.map((args) => commandJson(['check', library, '--actions', ...args], { timeout: 280_000 })),
   );
@@ -39,7 +44,9 @@ test.each(Object.entries(CARELESS))('in %s, the bug is found and nothing else', 
 
 test.each(Object.keys(CARELESS).filter(lineOf))('the backtrace of %s shows the line', (type) => {
   const { backtrace } = findings.find((it) => it.type === type);
-  expect(backtrace.find((frame) => frame.library === library)).toEqual({
+  // Since GLib 2.76, g_strdup is inlined from a header, so it has a frame in the library.
+  const isOwn = (frame) => frame.library === library && frame.function !== 'g_strdup_inline';
+  expect(backtrace.find(isOwn)).toEqual({
     function: expect.any(String),
     library,
     file: source,
@@ -64,4 +71,9 @@ test("the text and the JUnit report show the plugin's own frames first", async (
   const pattern = new RegExp(`In the plugin:\\n +${own}\\n *Backtrace:\\n[^]*at abort`);
   expect(stdout).toMatch(pattern);
   expect(fs.readFileSync(junit, 'utf8')).toMatch(pattern);
+});
+
+test("the plugin's own frames start at its line, and not in GLib's header", () => {
+  const own = `at \\w+ \\(test/fixtures/check/careless.c:${lineOf('SetterLeak')}\\)`;
+  expect(fs.readFileSync(leakReport, 'utf8')).toMatch(new RegExp(`In the plugin:\\n +${own}`));
 });
