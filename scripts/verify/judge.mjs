@@ -24,6 +24,8 @@ const KNOWN_LEAKS = [
   { test: /meets-that-deadlock-in-every-call-by-wait_on_cond/, blocks: 300 },
   // Two frames are still lent when the thread ends, and only JavaScript can unmap them.
   { test: /a-frame-stays-valid-for-as-long-as/, blocks: 3 },
+  // A struct that can own one of its own kind is never freed with its owner: see docs/structs.md.
+  { test: /a-copy-of-a-struct-does-not-depend/, blocks: 1 },
   // The one PeasEngine for a .plugin file is kept on purpose: extensions point into it.
   { test: /an-extension-is-created-for-an-interface/, blocks: 14 },
   // faulty.c leaks on purpose. Its run starts between two tests, and has the earlier one's name.

@@ -122,6 +122,7 @@ test('a branch that cannot start or be linked leaves the pipeline as it was', as
         hasBin: /GstBin/.test(pipeline.toDot()),
       };
       for (let count = 0; count < 10; count++) result.isDone = (await samples.next()).done;
+      await samples.return();
       await pipeline.stop();
       return result;
     },
@@ -169,6 +170,7 @@ test('a recording is finished while paused, after the end, and after the camera 
       }
       await pipeline.remove(branch);
       await pipeline.stop();
+      await samples.return();
     }
   }, files);
   for (const file of Object.values(files))
@@ -210,6 +212,7 @@ test('filters, sinks and sources come and go while the pipeline plays', async ()
     await see(7);
     const mixerPads = listPads(pipeline.element('mixer')).length;
     await pipeline.stop();
+    await samples.return();
     return { seen, mixerPads };
   });
   expect(result).toEqual({ seen: [0, 7, 0, 255, 0, 7], mixerPads: 2 });
