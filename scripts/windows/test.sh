@@ -29,7 +29,7 @@ kill_orphans() {
 log=$(mktemp)
 trap 'rm "$log"; wineserver --kill || true' EXIT
 rest=()
-for _ in {1..6}; do
+for _ in {1..12}; do
   # One server for the whole run makes each start of Node quick. Its end takes all processes with it.
   wineserver --persistent || true
   wineserver --wait &
