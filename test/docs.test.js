@@ -8,9 +8,9 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { root } = require('./support/fixtures');
 const { anchors, links, outputDifferences } = require('./support/manual');
-const { needsDebian, pages, read, testExamples } = require('./support/pages');
+const { needsLinux, pages, read, testExamples } = require('./support/pages');
 
-testExamples((code) => !needsDebian(code));
+testExamples((code) => !needsLinux(code));
 
 test.each([
   ['the promised lines', 'a(); // Prints: 1\n// Prints: [ 2 ]', '1\n[ 2 ]\n', []],

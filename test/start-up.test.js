@@ -44,7 +44,7 @@ test('an uncaught error shows a readable line, and with source maps the TypeScri
   const plain = await runNode(script);
   expect(plain.stderr).toMatch(/^\s*if \(typeof value !== .string.\) throw invalidValue\(/m);
   const mapped = await runNode(['--enable-source-maps', ...script]);
-  expect(mapped.stderr).toMatch(/at .*lib\/support\/validate\.ts:\d+/);
+  expect(mapped.stderr).toMatch(/at .*lib[\\/]support[\\/]validate\.ts:\d+/);
 });
 
 test('a first use that overflows the stack does no lasting harm', async () => {

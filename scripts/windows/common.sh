@@ -90,3 +90,12 @@ END
 
 # fetch_package NAME@VERSION: prints the folder of an npm package for Windows.
 fetch_package() { checkout=$cache fetch_runtime "$1"; }
+
+# link_package NAME: lets Windows' Node require a native package, in package-lock.json's version.
+link_package() {
+  local version folder
+  version=$(node -p "require('./package-lock.json').packages['node_modules/$1'].version")
+  folder=$(fetch_package "$1@$version")
+  mkdir -p "$cache/node_modules/${1%/*}"
+  ln -sfn "$folder" "$cache/node_modules/$1"
+}

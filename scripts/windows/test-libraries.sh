@@ -46,7 +46,7 @@ build_libvpx() {
 
 build_good_plugins() {
   enter_source gst-plugins-good1.0
-  meson_setup -D{audiofx,isomp4,jpeg,law,level,matroska,rtp,udp,vpx,wavenc,wavparse}=enabled
+  meson_setup -D{audiofx,isomp4,jpeg,law,level,matroska,rtp,rtpmanager,udp,vpx,wavenc,wavparse}=enabled
   meson install -C _build
 }
 
@@ -55,6 +55,7 @@ build_typelibs() {
   mkdir -p "$girs" "$typelibs"
   for name in {GLib,GObject,GModule,Gio}-2.0 Gst-1.0; do
     sed -E -f scripts/windows/gir.sed "/usr/share/gir-1.0/$name.gir" >"$girs/$name.gir"
+    node scripts/windows/drop-missing.js "$girs/$name.gir" "$sysroot"/bin/libg*.dll
     g-ir-compiler --includedir "$girs" "$girs/$name.gir" -o "$typelibs/$name.typelib"
   done
   # Tests ask this package for the typelibs, and for the sources of the conformance libraries.
@@ -69,4 +70,6 @@ once build_base_plugins
 once build_libjpeg
 once build_libvpx
 once build_good_plugins
-once build_typelibs scripts/windows/gir.sed
+once build_typelibs scripts/windows/{gir.sed,drop-missing.js}
+
+link_package @rolldown/binding-win32-x64-msvc

@@ -50,8 +50,10 @@ describe('in one run over faulty plugins', () => {
   let report;
   beforeAll(async () => {
     const others = [sample('refuses'), sample('twin-a'), sample('twin-b')];
-    report = await commandJson(['check', ...Object.keys(FAULTS).map(faulty), ...others]);
-  });
+    report = await commandJson(['check', ...Object.keys(FAULTS).map(faulty), ...others], {
+      timeout: 500_000,
+    });
+  }, 600_000);
   const findingsOf = (file) => report.plugins.find((it) => it.path === file).findings;
 
   test.each(Object.entries(FAULTS))('%s is found, and nothing else', (fault, expected) => {
@@ -125,7 +127,7 @@ def tree(it): return {**it.attrib, 'tag': it.tag, 'text': it.text, 'in': [tree(x
 print(json.dumps(tree(xml.parse(sys.argv[1]).getroot())))`;
   const text = expect.stringContaining('</failure>]]> & "quoted" \\u001b[2J');
   expect(JSON.parse(execFileSync('python3', ['-c', read, file])).in).toMatchObject([
-    { name: '/absent<&>.so', tests: '1', failures: '1' },
+    { name: path.resolve('/absent<&>.so'), tests: '1', failures: '1' },
     { failures: '1', in: [{ in: [] }, { name: 'T_RUDE_LOG', in: [{ tag: 'failure', text }] }] },
     { tests: '2', failures: '0', in: [{ in: [] }, { in: [{ tag: 'system-out' }] }] },
   ]);

@@ -32,7 +32,7 @@ test('--json lists plugins and failures, and no bad plugin hides another', async
   const { code, plugins, failures } = await commandJson(args);
   expect(code).toBe(1);
   expect(failures).toMatchObject([
-    { path: '/absent.so', code: 'ERR_PLUGIN_NOT_FOUND' },
+    { path: path.resolve('/absent.so'), code: 'ERR_PLUGIN_NOT_FOUND' },
     { path: bad[0], code: 'ERR_PLUGIN_CRASHED', message: expect.stringContaining('no licence') },
     { path: bad[1], code: 'ERR_PLUGIN_FORMAT' },
     { path: bad[2], code: 'ERR_PLUGIN_CRASHED', type: 'T_CLASS_CRASH' },

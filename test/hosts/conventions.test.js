@@ -1,4 +1,3 @@
-const { EOL } = require('node:os');
 const { runScript } = require('../support/child');
 const { libraryName } = require('../support/fixtures');
 const { folderWith, numbered, conventionLibrary } = require('./support');
@@ -69,7 +68,11 @@ test('users can register a convention, and take it away again', async () => {
     },
     conventionLibrary('acme_start', 'acme_stop'),
   );
-  expect(run).toMatchObject({ code: 0, stderr: '', stdout: `acme_stop${EOL}` });
+  expect(run).toMatchObject({
+    code: 0,
+    stderr: '',
+    stdout: expect.stringMatching(/^acme_stop\r?\n$/),
+  });
   expect(run.result).toEqual({
     loaded: {
       convention: 'acme',

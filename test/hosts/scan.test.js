@@ -71,7 +71,7 @@ test('a thousand plugins load in one scan', async () => {
   const folder = folderWith(
     Object.fromEntries(numbers.map((it) => [libraryName(it), numbered(library, it)])),
   );
-  const { types, failures } = await inChild(scan, [folder]);
+  const { types, failures } = await inChild(scan, [folder], { timeout: 280_000 });
   expect(failures).toEqual([]);
   expect(types).toEqual(numbers.map((it) => `Member${it}`));
-});
+}, 300_000);

@@ -205,7 +205,6 @@ describe('safety', () => {
     ['g_free', () => GLib.free(null)],
     ['g_strfreev', () => GLib.strfreev('a')],
     ['g_hash_table_destroy', () => GLib.HashTable.destroy(new Map())],
-    ['g_unix_mount_free', () => Gio.unixMountFree(null)],
   ])('%s throws', (_, action) => {
     expect(thrown(action)).toEqual(refusal(/cannot be used: it would (free|upset)/));
   });

@@ -15,7 +15,9 @@ const variable = (name) => run('pkg-config', [`--variable=${name}`, 'gobject-int
  * `sources`. The GIR file lies beside them, as in a build folder.
  */
 function buildNamespace(name, sources, { packages = [], includes = [], scanner = [], flags = [] }) {
-  const hash = createHash('sha256').update(JSON.stringify([packages, includes, scanner, flags]));
+  const hash = createHash('sha256').update(
+    JSON.stringify([system.name, packages, includes, scanner, flags]),
+  );
   for (const source of sources) hash.update(fs.readFileSync(source));
   const folder = path.join(
     root,
@@ -32,7 +34,7 @@ function buildNamespace(name, sources, { packages = [], includes = [], scanner =
   const tool = (command, ...args) =>
     run(command, args, { cwd: work, env: { ...process.env, LD_PRELOAD: '' } });
   tool(
-    ...[system.compiler, '-g', '-w', '-shared', '-fPIC', '-o', libraryName(library), ...flags],
+    ...[system.compiler, '-g', '-w', ...system.libraryFlags, '-o', libraryName(library), ...flags],
     ...sources.filter((source) => source.endsWith('.c')),
     ...run('pkg-config', ['--cflags', '--libs', 'gio-2.0', ...packages]).split(/\s+/),
   );

@@ -1,4 +1,4 @@
-// The examples of the manual that use Debian's libraries. ../docs.test.js runs the others.
-const { needsDebian, testExamples } = require('../support/pages');
+// The examples of the manual that run only on Linux. ../docs.test.js runs the others.
+const { needsLinux, testExamples } = require('../support/pages');
 
-testExamples(needsDebian);
+testExamples(needsLinux);

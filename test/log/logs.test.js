@@ -6,7 +6,7 @@ const { addonFile, fixture, root, scratchFolder } = require('../support/fixtures
 const system = require('../support/system');
 
 const input = {
-  file: fixture('chatty', { flags: system.flagsForTrueAddresses }),
+  file: fixture('chatty'),
   helper: require.resolve('./chatty'),
 };
 const chatty = require('./chatty')(host, input.file);

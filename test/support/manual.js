@@ -1,5 +1,7 @@
 // Reads the Markdown of the manual: its code blocks, the output that they promise, and its links.
 
+const path = require('node:path');
+
 const FENCE = /^```(\w*)\n(.*?)^```$/gms;
 
 /** The text of each code block in this language. */
@@ -10,9 +12,11 @@ const codeBlocks = (markdown, language) =>
 const promisedLines = (code) =>
   [...code.matchAll(/(?:^|\s)\/\/ Prints:(.*)$/gm)].map(([, text]) => text.trim());
 
-/** Whether a printed line is the promised one, in which `...` stands for any text. */
+/** Whether a printed line is the promised one, in which `...` stands for any text, and `/` for the system's separator too. */
 function fits(printed, promised) {
-  const literals = promised.split('...').map((text) => text.replace(/\W/g, '\\$&'));
+  const literals = promised
+    .split('...')
+    .map((text) => text.replace(/\W/g, (it) => (it === '/' ? `[/\\${path.sep}]` : `\\${it}`)));
   return new RegExp(`^${literals.join('.*')}$`).test(printed.trim());
 }
 

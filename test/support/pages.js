@@ -23,9 +23,15 @@ const blocks = (page, language) => codeBlocks(read(page), language);
 /** Whether an example imports a module that `gobject-host bind` writes, which needs libdw. */
 const usesBind = (code) => /from '\.\/\w+\.mjs'/.test(code);
 
-/** Whether an example names a file, a library or an element that only Debian's packages have here. */
-const needsDebian = (code) =>
-  usesBind(code) || /\/usr\/|poppler|json-glib|'(Json|GdkPixbuf|GstPbutils)'/.test(code);
+const FOR_LINUX = [
+  // Files, libraries and elements that only Debian's packages have here.
+  /\/usr\/|poppler|json-glib|pngenc|'(Json|GdkPixbuf|GstPbutils)'/,
+  // Windows finds the dependency of this plugin, which lies beside it.
+  /liborphan/,
+  // On Windows, GLib itself crashes when it frees a GCharsetConverter that has failed.
+  /no-such-charset/,
+];
+const needsLinux = (code) => usesBind(code) || FOR_LINUX.some((it) => it.test(code));
 
 /** The manual names each library as Linux does. A soname such as `libgio-2.0.so.0` works anywhere. */
 const withOwnSuffix = (code) => code.replace(/\.so\b(?!\.\d)/g, `.${suffix}`);
@@ -91,4 +97,4 @@ function testExamples(isChosen) {
   );
 }
 
-module.exports = { pages, read, needsDebian, withOwnSuffix, folderOfSamples, testExamples };
+module.exports = { pages, read, needsLinux, withOwnSuffix, folderOfSamples, testExamples };

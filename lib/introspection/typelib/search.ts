@@ -91,6 +91,8 @@ function findTypelib(
     }
     const file = readFile(path, status.size);
     if (file.namespace !== name || file.version !== version) {
+      // A file system that ignores letter case has given us the typelib of another spelling.
+      if (!typelibsIn(folder).includes(`${name}-${version}`)) continue;
       throw file.damaged(`it does not describe ${name} ${version}`);
     }
     const typelib = new Typelib(file, (dependency) =>

@@ -1,5 +1,6 @@
 // The classes and interfaces of GIMarshallingTests. See runner.js.
 const assert = require('node:assert/strict');
+const { typelibLong: long } = require('../../support/system');
 const { GError, GType, GVariant } = require('gobject-host');
 const { camelCase, gives, givesFields, leftOut, takes } = require('./runner');
 
@@ -16,17 +17,20 @@ function exchanges(M) {
     method_str_arg_out_ret: { args: ['in'], answer: ['out', 41] },
     method_with_default_implementation: { args: [40] },
     method_deep_hierarchy: { args: [41], hasNoMethod: true },
-    vfunc_return_value_only: { answer: 42n },
+    vfunc_return_value_only: { answer: long(42) },
     vfunc_one_out_parameter: { answer: 42.5 },
     vfunc_one_inout_parameter: { args: [1.5], answer: 6 },
     vfunc_multiple_out_parameters: { answer: [42.5, 3.25] },
     vfunc_multiple_inout_parameters: { args: [1.5, 2.5], answer: [6, 10] },
     vfunc_caller_allocated_out_parameter: { answer: 'in a GValue' },
     vfunc_array_out_parameter: { answer: [50, 51] },
-    vfunc_return_value_and_one_out_parameter: { answer: [46n, 47n] },
-    vfunc_return_value_and_multiple_out_parameters: { answer: [48n, 49n, 50n] },
-    vfunc_return_value_and_one_inout_parameter: { args: [1n], answer: [46n, 47n] },
-    vfunc_return_value_and_multiple_inout_parameters: { args: [1n, 2n], answer: [48n, 49n, 50n] },
+    vfunc_return_value_and_one_out_parameter: { answer: [long(46), long(47)] },
+    vfunc_return_value_and_multiple_out_parameters: { answer: [long(48), long(49), long(50)] },
+    vfunc_return_value_and_one_inout_parameter: { args: [long(1)], answer: [long(46), long(47)] },
+    vfunc_return_value_and_multiple_inout_parameters: {
+      args: [long(1), long(2)],
+      answer: [long(48), long(49), long(50)],
+    },
     vfunc_return_enum: { answer: 'value2' },
     vfunc_out_enum: { answer: 'value3' },
     vfunc_return_flags: { answer: ['value2'] },
@@ -169,7 +173,7 @@ module.exports = (M) => {
       'InterfaceImpl#get_as_interface': async (call) => assert.equal(await call(impl), impl),
       'OverridesObject.new': is(M.OverridesObject),
       'OverridesObject.returnv': is(M.OverridesObject),
-      'OverridesObject#method': gives(42n, new M.OverridesObject()),
+      'OverridesObject#method': gives(long(42), new M.OverridesObject()),
       'PropertiesObject.new': givesFields({ someReadonly: 42 }),
       'SignalsObject.new': is(M.SignalsObject),
       ...vfuncCases(M),

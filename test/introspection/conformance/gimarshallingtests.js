@@ -250,20 +250,22 @@ function valueCases(M) {
       assert.equal((await call(pointer)).address, pointer.address);
       assert.equal(await call(null), null);
     },
-    callback_return_value_only: gives(5n, () => 5),
+    callback_return_value_only: gives(long(5), () => 5),
     callback_one_out_parameter: gives(5.5, () => 5.5),
     callback_multiple_out_parameters: gives([5.5, 42], () => [5.5, 42]),
-    callback_return_value_and_one_out_parameter: gives([5n, 42n], () => [5, 42]),
-    callback_return_value_and_multiple_out_parameters: gives([5n, 42n, -9n], () => [5, 42, -9]),
+    callback_return_value_and_one_out_parameter: gives([long(5), long(42)], () => [5, 42]),
+    callback_return_value_and_multiple_out_parameters: gives([long(5), long(42), long(-9)], () => [
+      5, 42, -9,
+    ]),
     async callback_owned_boxed(call) {
       const seen = [];
       assert.deepEqual(
         [await call((box) => seen.push(box)), await call((box) => seen.push(box))],
-        [1n, 2n],
+        [long(1), long(2)],
       );
       assert.deepEqual(
         seen.map((box) => box.long_),
-        [1n, 2n],
+        [long(1), long(2)],
       );
     },
   };
@@ -278,7 +280,7 @@ function structCases(M) {
     'BoxedStruct.returnv': givesFields({ long_: long(42), string_: 'hello', gStrv: STRINGS }),
     'BoxedStruct.out': givesFields({ long_: long(42) }),
     'BoxedStruct.inout': givesFields({ long_: long(0) }, new M.BoxedStruct({ long_: 42 })),
-    'OverridesStruct.returnv': async (call) => assert.equal((await call()).method(), 42n),
+    'OverridesStruct.returnv': async (call) => assert.equal((await call()).method(), long(42)),
   });
   // Each of those is also a function of the namespace.
   const flatName = (name) => name.replace(/(?<=[a-z])(?=[A-Z])|\./g, '_').toLowerCase();

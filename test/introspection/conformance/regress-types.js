@@ -133,10 +133,12 @@ function objectCases(R) {
     'TestObj@allow_none_vfunc': arrives(null),
     'TestObj@complex_vfunc': arrives(7),
     'TestObj#emit_sig_with_obj': receives('sig-with-obj', (it) => assert.equal(it.int, 3)),
-    'TestObj#emit_sig_with_foreign_struct': receives(
-      'sig-with-foreign-struct',
-      R.testCairoContextNoneIn,
-    ),
+    ...(system.hasCairo && {
+      'TestObj#emit_sig_with_foreign_struct': receives(
+        'sig-with-foreign-struct',
+        R.testCairoContextNoneIn,
+      ),
+    }),
     'TestObj#emit_sig_with_int64': echoes('sig-with-int64-prop', 2n ** 63n - 1n),
     'TestObj#emit_sig_with_uint64': echoes('sig-with-uint64-prop', 2n ** 64n - 1n),
     'TestObj#emit_sig_with_error': receives('sig-with-gerror', (it) =>

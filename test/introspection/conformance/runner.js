@@ -3,6 +3,7 @@
 const assert = require('node:assert/strict');
 const { defineNamespace, loadNamespace } = require('gobject-host/introspection');
 const { readNamespace } = require('../../../dist/introspection/typelib');
+const { hasCairo } = require('../../support/system');
 
 const camelCase = (name) => name.replace(/_([a-z0-9])/g, (_, next) => next.toUpperCase());
 
@@ -23,7 +24,7 @@ function membersOf(name, folder) {
         Object.keys(tables[table] ?? {}).map((it) => type + mark + it),
       ),
     ),
-  ];
+  ].filter((member) => hasCairo || !member.endsWith('_with_foreign_struct'));
 }
 
 /** The member as a function. A method takes its instance first. */

@@ -10,13 +10,15 @@ const { glib, pathWith } = require('../../windows/support');
 
 /** The options of runNode for a new application, and the folder of its copy of the package. */
 function install(...parts) {
-  const cwd = path.join(scratchFolder(), 'Größe Ω 数');
-  const copy = path.join(cwd, 'node_modules', manifest.name);
+  const [staged, cwd] = [scratchFolder(), path.join(scratchFolder(), 'Größe Ω 数')];
+  const inner = path.join('node_modules', manifest.name);
   for (const part of ['package.json', 'dist', 'scripts/install.js', ...parts]) {
-    fs.cpSync(path.join(root, part), path.join(copy, part), { recursive: true });
+    fs.cpSync(path.join(root, part), path.join(staged, inner, part), { recursive: true });
   }
-  fs.writeFileSync(path.join(cwd, 'package.json'), '{}');
-  return { cwd, copy, env: { PREBUILDS_ONLY: '' } };
+  fs.writeFileSync(path.join(staged, 'package.json'), '{}');
+  // Node 22's cpSync() garbles such a name when it copies a folder.
+  fs.renameSync(staged, cwd);
+  return { cwd, copy: path.join(cwd, inner), env: { PREBUILDS_ONLY: '' } };
 }
 
 const installStep = ({ copy, env }) =>
@@ -58,7 +60,7 @@ test('the addon uses Node-API and nothing else of Node, and imports only from Wi
   const addon = path.join(root, addonFile());
   const headers = execFileSync('objdump', ['-p', addon], { encoding: 'utf8', maxBuffer: Infinity });
   const imported = [...headers.matchAll(/DLL Name: (.*)/g)].map(([, name]) => name.toLowerCase());
-  expect(imported.sort()).toEqual(['advapi32.dll', 'kernel32.dll', 'msvcrt.dll']);
+  expect(imported.sort()).toEqual(['kernel32.dll', 'msvcrt.dll']);
   // The table of what is looked up at run time has these names.
   const names = fs.readFileSync(addon, 'latin1').match(/(?<=\0)(napi|uv)_\w+(?=\0)/g);
   expect(names).toContain('napi_create_threadsafe_function');

@@ -23,6 +23,8 @@ module.exports = {
 
   /** The C compiler. */
   compiler: 'cc',
+  /** Its flags for a library that exports every function. */
+  libraryFlags: ['-shared', '-fPIC'],
   /** A fixture's compiler flags, which are written for Linux, as this system needs them. */
   compilerFlags: (flags) => flags,
   /** For a fixture that is an addon of this Node. */

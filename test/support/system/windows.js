@@ -54,6 +54,7 @@ module.exports = {
   hasSymbolicLinks: false,
 
   compiler: 'gcc',
+  libraryFlags: ['-shared', '-Wl,--export-all-symbols'],
   // A DLL finds its neighbours unasked, and has nothing like ELF's other options.
   compilerFlags: (flags) => flags.filter((it) => !/^-Wl,-(z|rpath),|^-fno-plt$/.test(it)),
   addonFlags,

@@ -6,3 +6,7 @@ test.each([
 ])("the error for the missing typelib %s %s names Debian's package", (name, version, likely) => {
   expect(() => loadNamespace(name, version)).toThrow(likely);
 });
+
+test('g_unix_mount_free is refused, as it would free what is not ours', () => {
+  expect(() => loadNamespace('Gio', '2.0').unixMountFree(null)).toThrow(/it would (free|upset)/);
+});
