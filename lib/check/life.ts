@@ -34,8 +34,10 @@ export async function waitUntil(isDone: () => boolean, patience: number): Promis
     if (isDone()) return true;
     await setImmediate();
   }
-  for (let waited = 0; !isDone(); waited += POLL_INTERVAL) {
-    if (waited >= patience) return false;
+  // By the clock, because a short timer takes 16 ms on Windows.
+  const end = performance.now() + patience;
+  while (!isDone()) {
+    if (performance.now() >= end) return false;
     await setTimeout(POLL_INTERVAL);
   }
   return true;

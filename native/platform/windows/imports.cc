@@ -4,6 +4,7 @@
 
 #include "platform/windows/dll_table.h"
 #include "platform/windows/patch.h"
+#include "platform/windows/user_glib.h"
 
 namespace platform {
 namespace {
@@ -31,7 +32,11 @@ bool importsAnyOf(HMODULE module, const std::vector<std::string>& fileNames) {
 
 }  // namespace
 
-void redirectExports(const std::vector<Redirection>& redirections) {
+void redirectExports(const std::vector<Redirection>& given) {
+  std::vector<Redirection> redirections = given;
+  for (Redirection& it : redirections) {
+    if (it.original != nullptr) it.original = const_cast<void*>(behindImport(it.original));
+  }
   // The exports come first, so that a DLL that is being loaded meanwhile is not missed.
   redirectInExporters(redirections);
 
