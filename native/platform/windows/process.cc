@@ -14,13 +14,19 @@ namespace {
 // GLib shows a fatal message in a dialog too, and would wait for a click that never comes.
 int WINAPI showNoDialog(HWND, LPCWSTR, LPCWSTR, UINT) { return IDOK; }
 
+// The function signal() of each C runtime.
+std::vector<decltype(&signal)> setHandlers;
+
 // abort() and raise() would end the process with the code 3, which looks like a plain exit.
 void crashBy(int signal) {
+  // The runtime has just reset the handler, and other threads may be about to fail as well.
+  for (const auto setHandler : setHandlers) setHandler(signal, crashBy);
   crashWith(signal == SIGSEGV ? EXCEPTION_ACCESS_VIOLATION : STATUS_FATAL_APP_EXIT);
 }
 
 void prepareRuntime(HMODULE runtime) {
   if (auto* handle = functionOf<decltype(signal)>(runtime, "signal")) {
+    setHandlers.push_back(handle);
     for (const int number : {SIGABRT, SIGSEGV}) handle(number, crashBy);
   }
   // Our own atexit() would run it only when Windows has ended the other threads, locks and all.
