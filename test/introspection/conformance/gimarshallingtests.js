@@ -299,7 +299,7 @@ function structCases(M) {
     'Union#inv': takes(new M.Union({ long_: 42 })),
     'Union#method': takes(M.Union.returnv()),
     'OverridesStruct.new': async (call) => assert.ok((await call()) instanceof M.OverridesStruct),
-    'OverridesStruct#method': gives(42n, new M.OverridesStruct()),
+    'OverridesStruct#method': gives(long(42), new M.OverridesStruct()),
   };
 }
 
