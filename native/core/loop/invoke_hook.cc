@@ -47,12 +47,16 @@ void invokeOnDriver(GMainContext* context, gint priority, GSourceFunc function, 
   }
   // A call that JavaScript makes, with .async() or without, stands for a C program's main thread.
   const bool isCallFromJs = isPoolThread() || ThreadState::current().nativeCall != 0;
-  if (!isCallFromJs) {
-    if (!mustRunHere()) return queued_invocations::add(priority, function, data, notify);
-    queued_invocations::runHere();  // this thread's earlier functions go first
+  const auto invoke = [&] {
+    g_main_context_invoke_full(context, priority, function, data, notify);
+  };
+  if (isCallFromJs) {
+    const default_context::Visit visit;
+    return invoke();
   }
-  const default_context::Visit visit;
-  g_main_context_invoke_full(context, priority, function, data, notify);
+  // This thread's earlier functions go first.
+  if (mustRunHere() && queued_invocations::runHere(invoke)) return;
+  queued_invocations::add(priority, function, data, notify);
 }
 
 }  // namespace core

@@ -1,6 +1,7 @@
 #include "core/loop/queued_invocations.h"
 
 #include <algorithm>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -18,6 +19,8 @@ using namespace std::chrono_literals;
 // The columns: joins the watcher, blocked, computing, sleeping, busy.
 constexpr Patience kPatience{0ms, 500ms, 20s, Patience::kForever, Patience::kForever};
 constexpr Patience::Time kSample = 10ms;
+// A function that another thread is running may itself wait for this thread.
+constexpr Patience::Time kLongestWaitForRunner = 500ms;
 
 struct Invocation {
   std::shared_ptr<GSource> source;
@@ -31,6 +34,7 @@ struct Queue {
   std::mutex mutex;
   std::vector<Invocation> invocations;
   bool isWatched = false;
+  std::atomic<int> runners{0};  // threads in runHere() that have taken the context
 };
 
 Queue& queue() {
@@ -68,6 +72,17 @@ std::vector<Invocation> snapshot() {
   return queue().invocations;
 }
 
+// Another runHere() ends soon, unlike a loop that owns the context.
+bool acquireContext() {
+  for (Patience::Time waited = 0ms; waited < kLongestWaitForRunner; waited += 1ms) {
+    const bool hasRunner = queue().runners > 0;
+    if (g_main_context_acquire(nullptr)) return true;
+    if (!hasRunner) break;
+    g_usleep(1000);
+  }
+  return false;
+}
+
 // An idle source, except that its ready time can hold it back.
 GSource* newSource() {
   const auto dispatch = [](GSource*, GSourceFunc function, gpointer data) {
@@ -96,11 +111,15 @@ void add(gint priority, GSourceFunc function, gpointer data, GDestroyNotify noti
   queue().isWatched = watcher != nullptr;
 }
 
-void runHere() {
+bool runHere(const std::function<void()>& next) {
   const default_context::Visit visit;
   // Owning the context keeps every other thread from dispatching the same sources.
-  if (!g_main_context_acquire(nullptr)) return;
-  const ScopeExit release([] { g_main_context_release(nullptr); });
+  if (!acquireContext()) return false;
+  queue().runners++;
+  const ScopeExit release([] {
+    g_main_context_release(nullptr);
+    queue().runners--;
+  });
   for (const Invocation& invocation : snapshot()) {
     if (invocation.hasRun()) continue;
     GSource* source = invocation.source.get();
@@ -112,6 +131,8 @@ void runHere() {
       g_source_set_ready_time(source, 0);
     }
   }
+  if (next) next();
+  return true;
 }
 
 }  // namespace core::queued_invocations

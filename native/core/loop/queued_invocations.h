@@ -5,12 +5,15 @@
 
 #include <glib.h>
 
+#include <functional>
+
 namespace core::queued_invocations {
 
 // As g_idle_add_full().
 void add(gint priority, GSourceFunc function, gpointer data, GDestroyNotify notify);
 
-// Runs the functions that are still queued, oldest first, unless another thread owns the context.
-void runHere();
+// Runs the functions that are still queued, oldest first, and then `next`. False, with nothing
+// run, if other code owns the context.
+bool runHere(const std::function<void()>& next = {});
 
 }  // namespace core::queued_invocations
