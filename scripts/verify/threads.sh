@@ -21,5 +21,6 @@ expect_clean call_planted nothing
 expect_report race 'data race'
 
 (($#)) || set -- test/{thread,loop,call/{async,meddling},object/lifetime,single-init,define/threads,log}
-expect_clean sanitized_jest "$@"
+# The preload puts GLib into the global scope, which is just what one test looks for.
+expect_clean sanitized_jest "$@" --testNamePattern '^(?!only global: true puts)'
 echo 'No data race and no lock taken out of order.'
