@@ -13,6 +13,8 @@ const COUNTS =
 const ENDS = 'it would end the process or the thread';
 const LOCKS =
   "a mistake with a bare lock would hang or abort. Use this package's own classes for locks";
+const WAITS =
+  "it would wait for ever on an empty queue. Use timeoutPop(), or this package's own GAsyncQueue";
 const FILLS_LATER =
   'it fills a buffer after it has returned. Use the variant that gives a GBytes, such as ' +
   'readBytesAsync';
@@ -24,6 +26,7 @@ const BY_SYMBOL: readonly (readonly [symbols: RegExp, reason: string])[] = [
   [/^g_(tree|node|timer|scanner|hook)_destroy|^g_boxed_free$|^g_nullify_pointer$/, FREES],
   [/^g_value_(take_(string|boxed)|set_\w+_take_ownership)$/, FREES],
   [/^g_(mutex|rec_mutex|rw_lock|cond)_|^g_async_queue_(\w+_)?(un)?lock(ed)?$/, LOCKS],
+  [/^g_async_queue_pop$/, WAITS],
   [/^g_(pointer_)?bit_(try|un)?lock(_and_[gs]et)?$/, LOCKS],
   [/^gst_(mini_)?object_(replace|take|steal)$|^g_signal_handlers_destroy$/, COUNTS],
   [/^g_assert|^g_abort$|^g_thread_exit$|^g_on_error_|^g_log_set_writer_func$/, ENDS],

@@ -56,6 +56,7 @@ describe('newer functions that must not be called', () => {
         params: ['gpointer', 'gsize', 'gsize'],
       },
       closefrom: { symbol: 'g_closefrom', params: ['gint'] },
+      queue_pop: { symbol: 'g_async_queue_pop', params: ['gpointer'], returns: 'gpointer' },
       queue_lock: { symbol: 'g_async_queue_lock', params: ['gpointer'] },
     },
   });
@@ -65,6 +66,7 @@ describe('newer functions that must not be called', () => {
     ['taking a struct that has no GType', () => new Newer.PathBuf().freeToPath(), /would free/],
     ['g_closefrom', () => Newer.closefrom(2 ** 30), /would end the process/],
     ["a queue's lock", () => Newer.queueLock(null), /bare lock/],
+    ['a pop with no time limit', () => Newer.queuePop(null), /wait for ever/],
   ])('%s throws', (_, action, reason) => {
     expect(action).toThrow(reason);
   });
