@@ -24,6 +24,8 @@ const KNOWN_LEAKS = [
   { test: /meets-that-deadlock-in-every-call-by-wait_on_cond/, blocks: 300 },
   // Two frames are still lent when the thread ends, and only JavaScript can unmap them.
   { test: /a-frame-stays-valid-for-as-long-as/, blocks: 3 },
+  // An example on each of these pages ends with one frame lent. The other block is OLD_QUARKS.
+  { test: /the-examples-of-docs-gstreamer-(editing-)?md/, blocks: 2 },
   // A struct that can own one of its own kind is never freed with its owner: see docs/structs.md.
   { test: /a-copy-of-a-struct-does-not-depend/, blocks: 1 },
   // The one PeasEngine for a .plugin file is kept on purpose: extensions point into it.
@@ -66,12 +68,23 @@ for (const [module, offsets] of offsetsByModule) {
   );
 }
 
-function isOthersLeak({ text, isLeak }) {
-  const stack = [...text.matchAll(FRAME)].map((it) => names.get(it[2] + it[3]));
+const stackOf = (text) => [...text.matchAll(FRAME)].map((it) => names.get(it[2] + it[3]));
+
+// A short-lived process reads debug information, and its libdw session lasts until it ends.
+// Only JavaScript has the session's address, so all of the session looks leaked.
+const debugReaders = new Set(
+  findings
+    .filter(({ text }) => stackOf(text).some((name) => /\/lib(dw|elf)\.so/.test(name)))
+    .map(({ file }) => file),
+);
+
+function isOthersLeak({ file, text, isLeak }) {
+  const stack = stackOf(text);
   const callers = stack.slice(1).filter((name) => !/^(void )?std::/.test(name));
   // Node-API allocates on behalf of the addon that called it.
   const blamed = callers.slice(0, callers[0]?.startsWith('napi_') ? 2 : 1);
   if (!isLeak) return false;
+  if (debugReaders.has(file)) return true;
   // No callers: a test has killed the process while it was writing this.
   if (callers.length === 0 || OLD_QUARKS.test(text)) return true;
   return blamed.some((name) => OTHERS_LEAKS.some((pattern) => pattern.test(name)));

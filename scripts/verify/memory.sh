@@ -28,5 +28,7 @@ expect_report use_after_free heap-use-after-free
 expect_report overflow 'signed integer overflow'
 expect_report leak 'Direct leak'
 
-expect_clean sanitized_jest "$@"
+# The plugins of the tests that are left out misuse memory on purpose, and this run would blame us.
+expect_clean sanitized_jest "$@" --modulePathIgnorePatterns='test/cli/linux/(careless|sanitizers)' \
+  --testNamePattern '^(?!a plugin that was built with AddressSanitizer)'
 echo 'No memory error, no undefined behaviour and no leak.'
