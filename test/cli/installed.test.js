@@ -3,6 +3,7 @@ const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { runScript } = require('../support/child');
 const { fixture, libraryName } = require('../support/fixtures');
+const system = require('../support/system');
 const { commandJson } = require('./command');
 
 const variable = (name, of) =>
@@ -22,7 +23,7 @@ test("each error in GStreamer's core elements also happens in plain C", async ()
 
   for (const { type, property, message } of findings.filter((it) => it.severity === 'error')) {
     expect(message).toContain('setting it to NULL');
-    const { signal } = await runScript(
+    const { code, signal } = await runScript(
       (host, { file, helper, type, property }) => {
         host.loadPlugin(file);
         const params = ['gchararray', 'gchararray'];
@@ -30,6 +31,6 @@ test("each error in GStreamer's core elements also happens in plain C", async ()
       },
       { file, helper: fixture('set-on-element'), type, property },
     );
-    expect(signal).toMatch(/^SIG(SEGV|TRAP|ABRT)$/);
+    expect(String(signal ?? code)).toMatch(system.crashEnding);
   }
 });

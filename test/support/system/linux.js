@@ -47,6 +47,8 @@ module.exports = {
   },
   /** The signal, or else the exit code, of a process that GLib has aborted. */
   abortEnding: /SIGTRAP|SIGABRT/,
+  /** The same for a process that has been aborted or has used an invalid address. */
+  crashEnding: /^SIG(SEGV|TRAP|ABRT)$/,
   /** A letter as `ps` shows it, or `gone`. */
   stateOf(pid) {
     try {

@@ -76,6 +76,8 @@ module.exports = {
     GModule.open('kernel32.dll').func('LoadLibraryA', signature)(file);
   },
   abortEnding: /^3$/,
+  // The second code is STATUS_ACCESS_VIOLATION, 0xC0000005.
+  crashEnding: /^(3|3221225477)$/,
   stateOf(pid) {
     try {
       return process.kill(pid, 0) && 'R';
