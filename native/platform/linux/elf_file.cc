@@ -1,6 +1,7 @@
 #include "platform/linux/elf_file.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "platform/linux/machine.h"
@@ -125,7 +126,8 @@ std::string_view stringAt(ElfFile& file, uint64_t offset) {
   return rest.substr(0, length);
 }
 
-void readTags(ElfFile& file) {
+// Returns the bytes of the dynamic section.
+std::string_view readTags(ElfFile& file) {
   const char* const part = "dynamic section";
   const auto dynamic = std::find_if(file.segments.begin(), file.segments.end(),
                                     [](const Elf64_Phdr& it) { return it.p_type == PT_DYNAMIC; });
@@ -153,6 +155,7 @@ void readTags(ElfFile& file) {
     const uint64_t length = file.valueOf(size);
     if (length > 0 && bytesAt(file, file.valueOf(start), part).size() < length) damaged(part);
   }
+  return table.substr(0, (file.tags.size() + 1) * sizeof(Elf64_Dyn));
 }
 
 // Only the hash table tells how long the symbol table is.
@@ -175,7 +178,8 @@ uint64_t countSymbols(const ElfFile& file) {
   return last + 1;
 }
 
-void readSymbols(ElfFile& file) {
+// Returns the bytes of the symbol table.
+std::string_view readSymbols(ElfFile& file) {
   const char* const part = "symbol table";
   const std::string_view table = bytesAt(file, file.valueOf(DT_SYMTAB), part);
   const uint64_t count = countSymbols(file);
@@ -187,6 +191,17 @@ void readSymbols(ElfFile& file) {
                             type == STT_FUNC || type == STT_GNU_IFUNC,
                             ELF64_ST_BIND(symbol.st_info) == STB_GNU_UNIQUE,
                             offsetOf(file, table) + index * sizeof(symbol)});
+  }
+  return table.substr(0, count * sizeof(Elf64_Sym));
+}
+
+// relocatableCopy() patches some of the tables, and that must not change the others.
+void requireApart(std::array<std::string_view, 5> tables) {
+  std::sort(tables.begin(), tables.end(),
+            [](std::string_view a, std::string_view b) { return a.data() < b.data(); });
+  for (size_t index = 1; index < tables.size(); index++) {
+    const std::string_view before = tables[index - 1];
+    if (before.data() + before.size() > tables[index].data()) damaged("tables");
   }
 }
 
@@ -216,8 +231,11 @@ ElfFile readElf(std::string_view bytes) {
   file.bytes = bytes;
   readSegments(file, header);
   checkSections(bytes, header);
-  readTags(file);
-  readSymbols(file);
+  const std::string_view tags = readTags(file);
+  const std::string_view symbols = readSymbols(file);
+  requireApart({bytes.substr(0, sizeof(header)),
+                bytes.substr(header.e_phoff, header.e_phnum * sizeof(Elf64_Phdr)), tags, symbols,
+                file.strings});
   return file;
 }
 

@@ -1,4 +1,5 @@
-// Small files whose tables overlap, so that reading them takes time or memory beyond all proportion.
+// Small files whose tables overlap. Reading one would take time or memory beyond all proportion,
+// or patching one table would change another.
 const fs = require('node:fs');
 const path = require('node:path');
 const { inChild } = require('../../support/child');
@@ -11,7 +12,7 @@ const words = (...values) => Buffer.from(BigUint64Array.from(values, BigInt).buf
 const repeat = (bytes, times) => Buffer.alloc(bytes.length * times, bytes);
 
 /** A library in which every symbol and every one of `tags` has the same long name. */
-function craft({ symbols = 0, tags = [], segments = 1 }) {
+function craft({ symbols = 0, tags = [], segments = 1, overlap = 0 }) {
   const name = Buffer.from(`\0${'$ORIGIN'.repeat(9000)}\0`.padEnd(2 ** 16, '\0'));
   const definedFunction = words(1n | (0x12n << 32n) | (1n << 48n), 0, 0);
   const hash = 64 + 56 * (segments + 1);
@@ -19,7 +20,7 @@ function craft({ symbols = 0, tags = [], segments = 1 }) {
   const table = strings + name.length;
   const dynamic = table + 24 * (symbols + 1);
   const entries = Buffer.concat([
-    words(DT_HASH, hash, DT_STRTAB, strings, DT_SYMTAB, table, DT_STRSZ, name.length),
+    words(DT_HASH, hash, DT_STRTAB, strings, DT_SYMTAB, table, DT_STRSZ, name.length + overlap),
     ...tags.map((tag) => words(tag, 1)),
     words(0, 0),
   ]);
@@ -41,11 +42,12 @@ function craft({ symbols = 0, tags = [], segments = 1 }) {
 }
 
 test.each([
-  ['symbols', { symbols: 40_000 }, 'names'],
-  ['dependencies', { tags: Array(40_000).fill(DT_NEEDED) }, 'names'],
-  ['search paths', { tags: Array(40_000).fill(DT_RUNPATH) }, 'names'],
-  ['segments', { segments: 60_000 }, 'header'],
-])('a file with a flood of %s is refused', async (_, shape, part) => {
+  ['a flood of symbols', { symbols: 40_000 }, 'names'],
+  ['a flood of dependencies', { tags: Array(40_000).fill(DT_NEEDED) }, 'names'],
+  ['a flood of search paths', { tags: Array(40_000).fill(DT_RUNPATH) }, 'names'],
+  ['a flood of segments', { segments: 60_000 }, 'header'],
+  ['symbols inside its string table', { symbols: 1, overlap: 48 }, 'tables'],
+])('a file with %s is refused', async (_, shape, part) => {
   const file = path.join(scratchFolder(), 'libflood.so');
   fs.writeFileSync(file, craft(shape));
   const error = await inChild(
