@@ -40,7 +40,9 @@ function useMediaFolder() {
 
 /** The times in seconds of the buffers that gst-launch-1.0 decodes from a file's audio or video. */
 function decodedTimes(file, kind = 'video') {
-  const args = ['-v', 'filesrc', `location=${file}`, '!', 'decodebin', '!', `${kind}/x-raw`];
+  // With a decoded stream that is not linked, gst-launch-1.0 hangs in about one run of a hundred.
+  const decoder = ['decodebin', `caps=${kind}/x-raw`, 'expose-all-streams=false'];
+  const args = ['-v', 'filesrc', `location=${file}`, '!', ...decoder];
   const log = execFileSync('gst-launch-1.0', [...args, '!', 'fakesink', 'silent=false'], {
     encoding: 'utf8',
     timeout: 60_000,

@@ -2,7 +2,7 @@
 const { sanitizer } = require('../support/child');
 const { fixture } = require('../support/fixtures');
 const system = require('../support/system');
-const { growthOfMemory, withGst, launch } = require('./support');
+const { FLAT_GROWTH, growthOfMemory, withGst, launch } = require('./support');
 
 const SOURCE =
   'videotestsrc num-buffers=3 pattern=ball ! video/x-raw,format=GRAY8,width=16,height=8,framerate=10/1';
@@ -244,7 +244,7 @@ test('memory stays flat when frames pass a handler or a result', async () => {
     handler: [withSignal, (sink) => sink.on('handoff', (buffer) => buffer)],
     result: ['appsink max-buffers=2', pull],
   });
-  const limits = { counting: sanitizer ? 80 : 40, handler: 250, result: 250 };
+  const limits = { counting: sanitizer ? 80 : 40, handler: FLAT_GROWTH, result: FLAT_GROWTH };
   expect(Object.entries(growth).filter(([name, mebibytes]) => mebibytes > limits[name])).toEqual(
     [],
   );

@@ -19,6 +19,9 @@ function launch(description) {
   return execFileSync('gst-launch-1.0', args, { maxBuffer: 2 ** 28 });
 }
 
+/** Half of the MiB that pass in `growthOfMemory`. Below that, the collector's timing decides. */
+const FLAT_GROWTH = 350;
+
 /**
  * For each `[sink, use]`, the MiB by which the process grows while 200 frames of 3.5 MiB pass into
  * that sink. `use(element, playing)` is sent as text, and releases nothing by hand.
@@ -50,4 +53,4 @@ function growthOfMemory(cases) {
 /** For a description, in which a backslash would be an escape. */
 const withSlashes = (file) => file.replaceAll(path.sep, '/');
 
-module.exports = { withGst, invertPlugin, launch, growthOfMemory, withSlashes };
+module.exports = { withGst, invertPlugin, launch, FLAT_GROWTH, growthOfMemory, withSlashes };

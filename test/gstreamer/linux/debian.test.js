@@ -3,7 +3,7 @@ const { execFileSync } = require('node:child_process');
 const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { root } = require('../../support/fixtures');
-const { growthOfMemory, launch, withGst } = require('../support');
+const { FLAT_GROWTH, growthOfMemory, launch, withGst } = require('../support');
 
 const digest = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
@@ -151,7 +151,7 @@ test("a streaming thread waits while a handler draws, and lends it cairo's conte
 
 test('memory stays flat when frames pass the message backlog', async () => {
   const { backlog } = await growthOfMemory({ backlog: ['gdkpixbufsink', () => {}] });
-  expect(backlog).toBeLessThanOrEqual(250);
+  expect(backlog).toBeLessThanOrEqual(FLAT_GROWTH);
 });
 
 // Node exports a zlib that would compress the frames to other bytes.

@@ -148,13 +148,17 @@ describe('a plugin that was built with AddressSanitizer', () => {
     expect(await inChild(script, library())).toEqual(expected);
   });
 
-  test("leaves no leak of Node's or ours in a process with the sanitizer", async () => {
+  test('leaves no leak of ours in a process with the sanitizer', async () => {
     const LD_PRELOAD = execFileSync('cc', ['-print-file-name=libasan.so']).toString().trim();
     const script = (host, file) => {
       globalThis.kept = [host.loadPlugin(file), host.GType.OBJECT.create(), new host.GMutex()];
       return globalThis.kept[0].name;
     };
-    const env = { LD_PRELOAD, ASAN_OPTIONS: 'detect_leaks=1' };
+    // The OpenSSL inside Node 24 leaks 24 bytes in every process.
+    const suppressions = path.join(scratchFolder(), 'suppressions');
+    fs.writeFileSync(suppressions, 'leak:ossl_load_builtin_compressions\n');
+    const LSAN_OPTIONS = `suppressions='${suppressions}':print_suppressions=0`;
+    const env = { LD_PRELOAD, ASAN_OPTIONS: 'detect_leaks=1', LSAN_OPTIONS };
     expect(await inChild(script, library(), { env })).toBe('falls');
   });
 });
