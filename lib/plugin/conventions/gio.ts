@@ -21,11 +21,11 @@ export const gio: Convention = {
   },
 
   // GIO has no public function that registers its extension points. Making one of its built-in
-  // extensions does that, for whichever points this version has, and loads no module.
+  // extensions does that, for whichever points this version has, and loads no module. The local
+  // GVfs does it in every supported version, and the settings backends do not.
   prepare() {
     if (isPrepared) return;
-    const returns = { type: 'GObject', transfer: 'full' } as const;
-    hostFunction('libgio-2.0.so.0', 'g_memory_settings_backend_new', { returns })().release();
+    hostFunction('libgio-2.0.so.0', 'g_vfs_get_local', { returns: 'gpointer' })();
     isPrepared = true;
   },
 };
