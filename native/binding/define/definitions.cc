@@ -4,10 +4,10 @@
 #include "binding/define/method.h"
 #include "binding/resource.h"
 #include "binding/type_table.h"
+#include "core/base/never_freed.h"
 #include "core/base/symbol.h"
 #include "core/define/registry.h"
 #include "core/define/rules.h"
-#include "platform/sanitizers.h"
 
 namespace binding {
 namespace {
@@ -30,7 +30,7 @@ Napi::Value makeMethod(const Call& call) {
   define::Route& route = define::Route::named(stringFromJs(call[0]));
   auto* method = new Method(call.realm, Signature::fromJs(call.realm, call[1]), call[2],
                             booleanFromJs(call[3]));
-  platform::ignoreLeak(method);
+  core::markNeverFreed(method);
   route.offer(*method);
   return resourceToJs(call.env, std::make_shared<RoutedMethod>(RoutedMethod{route, *method}));
 }
